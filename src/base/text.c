@@ -1,0 +1,122 @@
+#include "base/text.h"
+
+#include <iconv.h>
+
+#include "base/files.h"
+#include "base/str.h"
+
+/* Returns iconv's name for the wide encoding of `raw`, or NULL, and the size of its mark. */
+static const char *detect_encoding(struct span raw, size_t *mark_size)
+{
+    static const struct {
+        const char *mark;
+        size_t size;
+        const char *encoding;
+    } MARKS[] = {
+        {"\xEF\xBB\xBF", 3, NULL},       {"\xFF\xFE\0\0", 4, "UTF-32LE"},
+        {"\0\0\xFE\xFF", 4, "UTF-32BE"}, {"\xFF\xFE", 2, "UTF-16LE"},
+        {"\xFE\xFF", 2, "UTF-16BE"},
+    };
+    for (size_t i = 0; i < ARRAY_COUNT(MARKS); i++) {
+        if (span_starts_with(raw, span_of(MARKS[i].mark, MARKS[i].size))) {
+            *mark_size = MARKS[i].size;
+            return MARKS[i].encoding;
+        }
+    }
+    /* Without a mark: all our formats start with an ASCII character, half of which is then NUL. */
+    *mark_size = 0;
+    if (raw.size < 2 || raw.size % 2 != 0 || (raw.data[0] == 0) == (raw.data[1] == 0))
+        return NULL;
+    return raw.data[0] ? "UTF-16LE" : "UTF-16BE";
+}
+
+static bool convert_to_utf8(struct span raw, const char *encoding, struct buffer *utf8,
+                            struct err *err)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return err_system(err, "cannot convert from %s", encoding);
+    char *in = (char *)raw.data;
+    size_t in_left = raw.size;
+    size_t out_left = 2 * raw.size;
+    char *out = (char *)buffer_resize(utf8, out_left);
+    size_t result = iconv(converter, &in, &in_left, &out, &out_left);
+    iconv_close(converter);
+    if (result == (size_t)-1)
+        return err_set(err, "not text: it starts as %s but does not go on so", encoding);
+    buffer_resize(utf8, utf8->size - out_left);
+    return true;
+}
+
+static void normalise_line_ends(struct span raw, struct buffer *text)
+{
+    uint8_t *out = buffer_resize(text, raw.size + 1);
+    size_t size = 0;
+    for (size_t i = 0; i < raw.size; i++) {
+        uint8_t next = i + 1 < raw.size ? raw.data[i + 1] : 0;
+        if (raw.data[i] != '\r')
+            out[size++] = raw.data[i];
+        else if (next != '\n' && next != '\r')
+            out[size++] = '\n';
+    }
+    /* DOS tools end a file with Ctrl-Z. */
+    if (size > 0 && out[size - 1] == 0x1A)
+        size--;
+    if (size > 0 && out[size - 1] != '\n')
+        out[size++] = '\n';
+    buffer_resize(text, size);
+}
+
+bool text_decode(struct span raw, struct buffer *text, struct err *err)
+{
+    if (raw.size > TEXT_SIZE_LIMIT)
+        return err_set(err, "%zu bytes is over the limit of 64 MiB for a text file", raw.size);
+    size_t mark_size = 0;
+    const char *encoding = detect_encoding(raw, &mark_size);
+    raw = span_from(raw, mark_size);
+    SCOPED_BUFFER utf8 = {0};
+    if (encoding) {
+        if (!convert_to_utf8(raw, encoding, &utf8, err))
+            return false;
+        raw = buffer_span(&utf8);
+    }
+    if (span_contains(raw, span_of("", 1)))
+        return err_set(err, "not text: it holds a NUL byte");
+    normalise_line_ends(raw, text);
+    return true;
+}
+
+bool text_read_file(const char *path, struct buffer *text, struct err *err)
+{
+    SCOPED_BUFFER raw = {0};
+    if (!file_read(path, TEXT_SIZE_LIMIT, &raw, err))
+        return false;
+    return text_decode(buffer_span(&raw), text, err) || err_wrap(err, "%s", path);
+}
+
+struct lines lines_of(struct buffer *text)
+{
+    return (struct lines){.rest = (char *)buffer_resize(text, text->size)};
+}
+
+char *lines_next_raw(struct lines *lines)
+{
+    char *line = lines->rest;
+    if (*line == '\0')
+        return NULL;
+    lines->rest += strcspn(line, "\n");
+    if (*lines->rest == '\n')
+        *lines->rest++ = '\0';
+    lines->number++;
+    return line;
+}
+
+char *lines_next(struct lines *lines)
+{
+    for (char *line; (line = lines_next_raw(lines));) {
+        line = str_trim(line);
+        if (*line != '\0' && *line != '#')
+            return line;
+    }
+    return NULL;
+}

@@ -1,0 +1,29 @@
+/* Text files as people save them. Every text that otaforge parses comes through here. */
+#ifndef OTAFORGE_BASE_TEXT_H
+#define OTAFORGE_BASE_TEXT_H
+
+#include "base/bytes.h"
+
+#define TEXT_SIZE_LIMIT (64 * MIB)
+
+/*
+ * Replaces `text` with `raw` less its byte-order mark, with UTF-16 turned into UTF-8, and with
+ * each line, the last too, ending in one "\n". Other bytes (Latin-1, GBK) pass through.
+ */
+bool text_decode(struct span raw, struct buffer *text, struct err *err);
+/* Reads and decodes a file. The error names it. */
+bool text_read_file(const char *path, struct buffer *text, struct err *err);
+
+/* A walk over decoded text, which it cuts up in place. */
+struct lines {
+    char *rest;
+    unsigned number; /* of the line last returned, from 1 */
+};
+
+struct lines lines_of(struct buffer *text);
+/* The next line as it stands, or NULL at the end. */
+char *lines_next_raw(struct lines *lines);
+/* The next line, trimmed, that is neither blank nor a # comment. */
+char *lines_next(struct lines *lines);
+
+#endif

@@ -1,0 +1,6 @@
+#ifndef OTAFORGE_BASE_VERSION_H
+#define OTAFORGE_BASE_VERSION_H
+
+#define OTAFORGE_VERSION "0.1.0"
+
+#endif
