@@ -1,0 +1,173 @@
+#include "tree/tree_zip.h"
+
+#include <sys/stat.h>
+
+#include "base/files.h"
+
+struct named_entry {
+    char *path;
+    enum node_kind kind;
+    const struct zipfile_entry *entry;
+};
+
+struct named_entries {
+    struct named_entry *items;
+    size_t count;
+    size_t capacity;
+};
+
+static void named_entries_free(struct named_entries *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        free(list->items[i].path);
+    free(list->items);
+}
+
+static bool fail(const struct zipfile_entry *entry, const char *cause, struct err *err)
+{
+    return err_set(err, "%s: %.300s: %s", entry->zip->storage->name, entry->name, cause);
+}
+
+static const char *separator_of(const struct zipfile *zip)
+{
+    for (size_t i = 0; i < zip->entries.count; i++) {
+        if (strchr(zip->entries.items[i].name, '/'))
+            return "/";
+    }
+    return "\\";
+}
+
+static enum node_kind kind_of(const struct zipfile_entry *entry, const char *separator)
+{
+    if (str_ends_with(entry->name, separator) || S_ISDIR(entry->unix_mode))
+        return NODE_DIRECTORY;
+    return S_ISLNK(entry->unix_mode) ? NODE_SYMLINK : NODE_FILE;
+}
+
+static bool add_name(struct named_entries *list, const struct zipfile_entry *entry,
+                     const char *separator, struct err *err)
+{
+    if (strlen(entry->name) > TREE_PATH_LIMIT)
+        return fail(entry, "the name is over the limit of 4096 bytes", err);
+    SCOPED_STRINGS parts = str_split(entry->name, separator);
+    if (str_starts_with(entry->name, separator) || strings_contain(&parts, ".."))
+        return fail(entry, "a name may not be absolute or have \"..\"; make the zip again", err);
+    if (parts.count > TREE_DEPTH_LIMIT)
+        return fail(entry, "nested deeper than the limit of 128 directories", err);
+
+    SCOPED_BUFFER path = {0};
+    for (size_t i = 0; i < parts.count; i++) {
+        if (!str_equal(parts.items[i], "."))
+            buffer_printf(&path, "%s%s", path.size > 0 ? "/" : "", parts.items[i]);
+    }
+    if (path.size == 0 || path_is_within(buffer_text(&path), "__MACOSX"))
+        return true;
+    struct named_entry named = {buffer_take_text(&path), kind_of(entry, separator), entry};
+    LIST_PUSH(list, named);
+    return true;
+}
+
+static int compare_paths(const void *a, const void *b)
+{
+    const struct named_entry *first = a;
+    const struct named_entry *second = b;
+    return tree_compare_paths(first->path, second->path);
+}
+
+/* The length of the folder that wraps all of a sorted list, or 0. */
+static size_t wrapper_length(const struct named_entries *list, const char *kept_top)
+{
+    if (list->count < 2)
+        return 0;
+    const char *first = list->items[0].path;
+    SCOPED_FREE char *top = str_of_span(span_of(first, strcspn(first, "/")));
+    bool wraps = path_is_within(list->items[list->count - 1].path, top);
+    return wraps && !str_equal(top, kept_top) ? strlen(top) : 0;
+}
+
+static bool add_symlink(struct tree *tree, const char *path, const struct zipfile_entry *entry,
+                        struct err *err)
+{
+    if (entry->size == 0 || entry->size >= TREE_PATH_LIMIT)
+        return fail(entry, "a symlink's target must have 1 to 4095 bytes", err);
+    SCOPED_BUFFER target = {0};
+    if (!zipfile_read(entry, &target, err))
+        return false;
+    if (strlen(buffer_text(&target)) != target.size)
+        return fail(entry, "a symlink's target holds a NUL byte", err);
+    tree_put_symlink(tree, path, buffer_text(&target));
+    return true;
+}
+
+static bool add_node(struct tree *tree, const char *path, const struct named_entry *named,
+                     struct err *err)
+{
+    if (named->kind == NODE_SYMLINK)
+        return add_symlink(tree, path, named->entry, err);
+    if (named->kind == NODE_DIRECTORY) {
+        tree_put_directory(tree, path);
+        return true;
+    }
+    struct node *node = tree_put_file(tree, path, content_of_entry(named->entry));
+    node->attrs.mode = named->entry->unix_mode & S_IXUSR ? 0755 : 0644;
+    return true;
+}
+
+static bool check_against_previous(const struct named_entry *named,
+                                   const struct named_entry *previous, struct err *err)
+{
+    if (str_equal(named->path, previous->path))
+        return fail(named->entry, "duplicate entry; make the zip again with one of each name", err);
+    if (previous->kind != NODE_DIRECTORY && path_is_within(named->path, previous->path))
+        return fail(named->entry, "lies below a file or symlink; make the zip again", err);
+    return true;
+}
+
+bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kept_top,
+                   struct err *err)
+{
+    SCOPED(named_entries_free) struct named_entries list = {0};
+    const char *separator = separator_of(zip);
+    for (size_t i = 0; i < zip->entries.count; i++) {
+        if (!add_name(&list, &zip->entries.items[i], separator, err))
+            return false;
+    }
+    LIST_SORT(&list, compare_paths);
+
+    size_t wrapper = wrapper_length(&list, kept_top);
+    for (size_t i = 0; i < list.count; i++) {
+        const struct named_entry *named = &list.items[i];
+        if (i > 0 && !check_against_previous(named, named - 1, err))
+            return false;
+        const char *path = named->path + wrapper;
+        path += *path == '/';
+        if (*path && !add_node(tree, path, named, err))
+            return false;
+        if (tree->nodes.count > ZIPFILE_ENTRY_LIMIT)
+            return fail(named->entry, "the zip is over the limit of 500000 entries", err);
+    }
+    return true;
+}
+
+bool tree_write_zip(const struct subtree *tree, struct zipwriter *writer, struct err *err)
+{
+    SCOPED_STRINGS names = {0};
+    SCOPED_FREE struct zip_item *items = mem_alloc(tree->count, sizeof *items);
+    for (size_t i = 0; i < tree->count; i++) {
+        const struct node *node = tree->nodes[i];
+        bool directory = node->kind == NODE_DIRECTORY;
+        char *name = str_format("%s%s", subtree_path(tree, node), directory ? "/" : "");
+        strings_add_owned(&names, name);
+        items[i].name = name;
+        if (node->kind == NODE_SYMLINK) {
+            items[i].content = content_of_span(span_of_text(node->link_target));
+            items[i].unix_mode = S_IFLNK | 0777;
+            items[i].packing = ZIP_PACK_STORE;
+        } else {
+            bool executable = directory || (node->attrs.mode & S_IXUSR);
+            items[i].content = content_borrow(&node->content);
+            items[i].unix_mode = node_type_bits(node->kind) | (executable ? 0755 : 0644);
+        }
+    }
+    return zipwriter_add(writer, items, tree->count, err);
+}
