@@ -1,0 +1,34 @@
+/* The boot and recovery images of a build. */
+#ifndef OTAFORGE_BUILD_BOOT_IMAGES_H
+#define OTAFORGE_BUILD_BOOT_IMAGES_H
+
+#include "build/build.h"
+
+/* Either is empty if the build has neither a prebuilt image nor a kernel for it. */
+struct boot_images {
+    struct buffer boot;
+    struct buffer recovery;
+};
+
+#define SCOPED_BOOT_IMAGES SCOPED(boot_images_free) struct boot_images
+
+void boot_images_free(struct boot_images *images);
+
+/*
+ * `name` is "boot" or "recovery". BOOTABLE_IMAGES/ wins over IMAGES/, which wins over building it,
+ * byte for byte as that release's tools do. An image too large for its partition is an error.
+ */
+bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
+                      struct err *err);
+/* Both, side by side. */
+bool build_boot_images(const struct build *build, struct boot_images *images,
+                       const struct runtime *runtime, struct err *err);
+
+/*
+ * Adds the "cmdline", "base", "pagesize" and "board" of an existing boot image to `parts`, spelled
+ * as the files in BOOT/ spell them, less the newline. What these cannot say (other offsets, the
+ * OS version) is added as "mkbootimg_args". Defaults are left out.
+ */
+bool boot_image_describe(struct span image, struct props *parts, struct err *err);
+
+#endif

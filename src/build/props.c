@@ -1,0 +1,120 @@
+#include "build/props.h"
+
+#include <strings.h>
+
+#include "base/str.h"
+#include "base/text.h"
+
+/* Look-up is linear, so bound it. Real files have a few hundred keys. */
+#define PROPS_LIMIT 10000
+
+void props_free(struct props *props)
+{
+    for (size_t i = 0; i < props->count; i++) {
+        free(props->items[i].key);
+        free(props->items[i].value);
+    }
+    free(props->items);
+    *props = (struct props){0};
+}
+
+static struct prop *find(const struct props *props, const char *key)
+{
+    for (size_t i = 0; i < props->count; i++) {
+        if (str_equal(props->items[i].key, key))
+            return &props->items[i];
+    }
+    return NULL;
+}
+
+void props_set(struct props *props, const char *key, const char *value)
+{
+    char *copy = str_copy(value);
+    struct prop *existing = find(props, key);
+    if (existing) {
+        free(existing->value);
+        existing->value = copy;
+    } else {
+        LIST_PUSH(props, (struct prop){str_copy(key), copy});
+    }
+}
+
+void props_set_all(struct props *props, const struct props *overrides)
+{
+    for (size_t i = 0; i < overrides->count; i++)
+        props_set(props, overrides->items[i].key, overrides->items[i].value);
+}
+
+/* Cuts a trimmed line up in place. False if it is no pair. */
+static bool split_pair(char *line, struct prop *pair)
+{
+    char *equals = strchr(line, '=');
+    if (!equals || equals == line)
+        return false;
+    *equals = '\0';
+    *pair = (struct prop){str_trim(line), str_trim(equals + 1)};
+    return true;
+}
+
+bool props_parse(struct props *props, struct span raw, enum props_dialect dialect, struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    if (!text_decode(raw, &text, err))
+        return false;
+    struct lines lines = lines_of(&text);
+    size_t pairs = 0;
+    for (char *line; (line = lines_next(&lines));) {
+        struct prop pair;
+        if (!split_pair(line, &pair)) {
+            if (dialect == PROPS_SETTINGS)
+                return err_set(err, "line %u: expected key=value, found \"%.100s\"", lines.number,
+                               line);
+            continue;
+        }
+        if (++pairs > PROPS_LIMIT)
+            return err_set(err, "line %u: over the limit of %d keys", lines.number, PROPS_LIMIT);
+        bool read_only = dialect == PROPS_ANDROID && str_starts_with(pair.key, "ro.");
+        if (!read_only || !find(props, pair.key))
+            props_set(props, pair.key, pair.value);
+    }
+    return true;
+}
+
+bool props_parse_pair(struct props *props, const char *text, struct err *err)
+{
+    SCOPED_FREE char *line = str_copy(text);
+    struct prop pair;
+    if (strpbrk(line, "\r\n") || !split_pair(str_trim(line), &pair))
+        return err_set(err, "expected KEY=VALUE on one line, found \"%s\"", text);
+    props_set(props, pair.key, pair.value);
+    return true;
+}
+
+void props_format(const struct props *props, struct buffer *text)
+{
+    for (size_t i = 0; i < props->count; i++)
+        buffer_printf(text, "%s=%s\n", props->items[i].key, props->items[i].value);
+}
+
+const char *props_get(const struct props *props, const char *key)
+{
+    const struct prop *prop = find(props, key);
+    return prop && *prop->value ? prop->value : NULL;
+}
+
+bool props_is_true(const struct props *props, const char *key)
+{
+    const char *value = props_get(props, key);
+    return value && (strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0 ||
+                     str_equal(value, "1"));
+}
+
+bool props_get_size(const struct props *props, const char *key, uint64_t *size, struct err *err)
+{
+    const char *value = props_get(props, key);
+    *size = 0;
+    if (value && !str_to_size(value, size))
+        return err_set(err, "%s=%s is not a size; write bytes, as in 8388608, 0x800000 or 8M", key,
+                       value);
+    return true;
+}

@@ -1,0 +1,68 @@
+/* What each Android release's tools, updater and recovery take. Ask here; do not compare SDKs. */
+#ifndef OTAFORGE_BUILD_RELEASE_H
+#define OTAFORGE_BUILD_RELEASE_H
+
+#include "build/props.h"
+
+#define SDK_OLDEST 14
+#define SDK_NEWEST 34
+
+/* The SDK levels for which a row of a table holds, both ends included. */
+struct sdk_range {
+    int first;
+    int last;
+};
+
+enum feature {
+    /* Packages */
+    FEATURE_FILE_PACKAGES,
+    FEATURE_BLOCK_PACKAGES,
+    FEATURE_JAR_ENTRIES,
+    FEATURE_OTACERT,
+    FEATURE_PACKAGE_FILE_CONTEXTS,
+    FEATURE_LONG_METADATA, /* ota-type, ota-required-cache, ... */
+    FEATURE_VENDOR_IN_PACKAGES,
+    /* The updater */
+    FEATURE_RETOUCH,
+    FEATURE_FORMAT_MOUNT_POINT,
+    FEATURE_MOUNT_OPTIONS,
+    FEATURE_SET_METADATA,
+    FEATURE_F2FS,
+    FEATURE_CLASSIC_ZLIB, /* the device reproduces deflate chunks */
+    /* Recovery's keys, beyond RSA-2048 with e=3 and SHA-1 */
+    FEATURE_KEY_EXPONENT_65537,
+    FEATURE_KEY_SHA256,
+    FEATURE_KEY_ECDSA,
+    FEATURE_KEY_RSA_4096,
+    FEATURE_KEYS_AS_CERTIFICATES, /* otacerts.zip, not res/keys */
+    /* Rebuilding recovery from boot */
+    FEATURE_RECOVERY_BONUS,
+    FEATURE_RECOVERY_PATCH_IN_BUILD, /* not only in the package */
+    FEATURE_RECOVERY_PATCH_ON_VENDOR,
+    FEATURE_APPLYPATCH_LONG_FLAGS,
+    /* Builds and images */
+    FEATURE_LABELS, /* and capabilities, in filesystem_config */
+    FEATURE_UNNAMED_CONFIG_ROOT,
+    FEATURE_COMPILED_FILE_CONTEXTS,
+    FEATURE_RAMDISK_CONFIG, /* ramdisk modes come from META/, not from the standard table */
+    /* APKs */
+    FEATURE_APK_SHA256,
+    FEATURE_APK_SIGNATURE_V2,
+    FEATURE_APK_SIGNATURE_V3,
+    FEATURE_COUNT,
+};
+
+struct release {
+    int sdk;
+    const char *name; /* "4.4" */
+    bool features[FEATURE_COUNT];
+};
+
+/* `settings` is a misc_info.txt whose keys override the table, or NULL. */
+bool release_for_sdk(struct release *release, int sdk, const struct props *settings,
+                     struct err *err);
+bool release_has(const struct release *release, enum feature feature);
+/* For tables that live beside the code that uses them. */
+bool release_within(const struct release *release, struct sdk_range range);
+
+#endif

@@ -1,0 +1,18 @@
+/* The flags of every command that reads a build. */
+#ifndef OTAFORGE_CLI_BUILD_FLAGS_H
+#define OTAFORGE_CLI_BUILD_FLAGS_H
+
+#include "build/build_io.h"
+#include "cli/command.h"
+
+extern const struct flag BUILD_FLAGS[];
+
+/* Opens the build that the command is about, with all of BUILD_FLAGS. */
+bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err);
+/*
+ * Opens the build that devices already hold. A zip is taken as it is. A directory also gets the
+ * flags that describe the board, but not those that name a file of the new build.
+ */
+bool open_old_build(struct call *call, const char *path, struct build *build, struct err *err);
+
+#endif

@@ -1,0 +1,13 @@
+/* The flags of every command that signs. */
+#ifndef OTAFORGE_CLI_SIGNING_FLAGS_H
+#define OTAFORGE_CLI_SIGNING_FLAGS_H
+
+#include "cli/command.h"
+#include "sign/signer.h"
+
+/* How keys are found and used. Which key is each command's own flag. */
+extern const struct flag SIGNING_FLAGS[];
+
+struct signer_options signer_options_of(const struct call *call);
+
+#endif

@@ -1,0 +1,20 @@
+/* Applying BSDIFF40 and IMGDIFF2 patches, no more leniently than a device. */
+#ifndef OTAFORGE_DIFF_PATCH_H
+#define OTAFORGE_DIFF_PATCH_H
+
+#include "base/bytes.h"
+#include "base/pool.h"
+
+struct patch_options {
+    struct span bonus;
+    uint64_t size_limit; /* refuse a larger target; 0 means FILE_SIZE_LIMIT */
+    /* The updaters of 4.0 to 6.0 fail on a deflate chunk whose source is empty. */
+    bool refuse_empty_deflate_source;
+    struct pool *pool; /* may be NULL */
+};
+
+/* Replaces `target`. The patch may be anyone's: every length in it is checked. */
+bool patch_apply(struct span source, struct span patch, const struct patch_options *options,
+                 struct buffer *target, struct err *err);
+
+#endif

@@ -1,0 +1,18 @@
+/* The whole-file signature of an OTA package. */
+#ifndef OTAFORGE_SIGN_PACKAGE_SIGNATURE_H
+#define OTAFORGE_SIGN_PACKAGE_SIGNATURE_H
+
+#include "archive/zipwriter.h"
+#include "sign/signer.h"
+
+struct package_signing {
+    const struct signer *signer;
+    bool jar_entries; /* needs a writer whose `hash` is that of the signer's key kind */
+    bool otacert;
+};
+
+/* Adds the entries that `signing` asks for, finishes the zip, and signs it. */
+bool package_finish_signed(struct zipwriter *writer, const struct package_signing *signing,
+                           struct err *err);
+
+#endif
