@@ -17,4 +17,19 @@ struct patch_options {
 bool patch_apply(struct span source, struct span patch, const struct patch_options *options,
                  struct buffer *target, struct err *err);
 
+struct patch_description {
+    const char *kind; /* "BSDIFF40" or "IMGDIFF2" */
+    /* All 0 for BSDIFF40. */
+    size_t normal_chunks;
+    size_t deflate_chunks;
+    size_t raw_chunks;
+    /* Deflate chunks count as inflated: a patch does not say what they shrink to. */
+    uint64_t target_size;
+    /* The RAM that a device needs beside the source file: the patch and its largest chunk. */
+    uint64_t device_memory;
+};
+
+bool patch_is_known(struct span bytes);
+bool patch_describe(struct span patch, struct patch_description *description, struct err *err);
+
 #endif

@@ -1,0 +1,128 @@
+#include "diff/device_zlib.h"
+
+#include <limits.h>
+#include <zlib.h>
+
+#include "archive/deflate.h"
+
+#define DEFAULT_MEMORY_LEVEL 8
+/* Small, so that wrong settings are dropped soon after their first block. */
+#define COMPARED_AT_ONCE (4 * KIB)
+
+/* Commonest first. Level 0 is left out: its bytes differ between versions of zlib. */
+static const int LEVELS[] = {6, 9, 1, 5, 4, 3, 2, 7, 8};
+
+static struct deflate_settings usual_settings(int level)
+{
+    return (struct deflate_settings){level, Z_DEFLATED, -MAX_WBITS, DEFAULT_MEMORY_LEVEL,
+                                     Z_DEFAULT_STRATEGY};
+}
+
+static bool start_deflate(z_stream *stream, struct span plain,
+                          const struct deflate_settings *settings)
+{
+    if (plain.size > UINT_MAX)
+        return false;
+    *stream = (z_stream){.next_in = (uint8_t *)plain.data, .avail_in = (uInt)plain.size};
+    int result = deflateInit2(stream, settings->level, settings->method, settings->window_bits,
+                              settings->memory_level, settings->strategy);
+    if (result == Z_MEM_ERROR)
+        mem_checked(NULL);
+    return result == Z_OK;
+}
+
+bool device_deflate(struct span plain, const struct deflate_settings *settings,
+                    struct buffer *packed)
+{
+    z_stream stream;
+    if (!start_deflate(&stream, plain, settings))
+        return false;
+    size_t bound = MIN(deflateBound(&stream, plain.size), UINT_MAX);
+    stream.next_out = buffer_resize(packed, bound);
+    stream.avail_out = (uInt)bound;
+    int result = deflate(&stream, Z_FINISH);
+    buffer_resize(packed, stream.total_out);
+    deflateEnd(&stream);
+    return result == Z_STREAM_END;
+}
+
+bool device_inflate(struct span packed, uint8_t *plain, size_t size)
+{
+    if (size > UINT_MAX)
+        return false;
+    z_stream stream = {
+        .next_in = (uint8_t *)packed.data,
+        .avail_in = (uInt)MIN(packed.size, UINT_MAX),
+        .next_out = plain,
+        .avail_out = (uInt)size,
+    };
+    if (inflateInit2(&stream, -MAX_WBITS) != Z_OK)
+        mem_checked(NULL);
+    int result = inflate(&stream, Z_FINISH);
+    inflateEnd(&stream);
+    return result == Z_STREAM_END && stream.avail_out == 0;
+}
+
+static bool deflates_to(struct span plain, const struct deflate_settings *settings,
+                        struct span packed)
+{
+    z_stream stream;
+    if (!start_deflate(&stream, plain, settings))
+        return false;
+    int result = Z_OK;
+    bool same = true;
+    while (same && result == Z_OK) {
+        uint8_t piece[COMPARED_AT_ONCE];
+        stream.next_out = piece;
+        stream.avail_out = sizeof piece;
+        result = deflate(&stream, Z_FINISH);
+        size_t size = sizeof piece - stream.avail_out;
+        same = span_starts_with(packed, span_of(piece, size));
+        packed = span_from(packed, size);
+    }
+    deflateEnd(&stream);
+    return same && result == Z_STREAM_END && packed.size == 0;
+}
+
+bool device_find_settings(struct span plain, struct span packed, int likely_level,
+                          struct deflate_settings *settings)
+{
+    *settings = usual_settings(likely_level);
+    if (likely_level != 0 && deflates_to(plain, settings, packed))
+        return true;
+    for (size_t i = 0; i < ARRAY_COUNT(LEVELS); i++) {
+        *settings = usual_settings(LEVELS[i]);
+        if (LEVELS[i] != likely_level && deflates_to(plain, settings, packed))
+            return true;
+    }
+    return false;
+}
+
+/* Few letters, so that matches of every length compete, three bytes included. */
+static void make_probe(uint8_t *text, size_t size)
+{
+    uint32_t state = 1;
+    for (size_t i = 0; i < size; i++) {
+        state = state * 1103515245U + 12345U;
+        unsigned letters = i < size / 2 ? 16 : 3;
+        text[i] = (uint8_t)('a' + (state >> 16) % letters);
+    }
+}
+
+bool device_zlib_is_linked(void)
+{
+    static const struct {
+        int level;
+        uint32_t crc;
+    } CLASSIC[] = {{1, 0xE8A24067U}, {6, 0xC9D5D481U}};
+    uint8_t probe[2 * KIB];
+    make_probe(probe, sizeof probe);
+    SCOPED_BUFFER packed = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(CLASSIC); i++) {
+        struct deflate_settings settings = usual_settings(CLASSIC[i].level);
+        if (!device_deflate(span_of(probe, sizeof probe), &settings, &packed) ||
+            crc32_of(0, buffer_span(&packed)) != CLASSIC[i].crc)
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,30 @@
+/* Finding the deflate streams of a file: a zip's entries, or gzip members anywhere in an image. */
+#ifndef OTAFORGE_DIFF_STREAMS_H
+#define OTAFORGE_DIFF_STREAMS_H
+
+#include "base/bytes.h"
+
+struct stream {
+    size_t offset;
+    struct span packed;
+    size_t plain_size;
+    uint32_t crc;
+    char *name; /* NULL for gzip */
+};
+
+/* In the order of the file, and not overlapping. */
+struct streams {
+    LIST(struct stream) list;
+};
+
+#define SCOPED_STREAMS SCOPED(streams_free) struct streams
+
+void streams_free(struct streams *streams);
+/* False if `file` is no zip. The sizes are the directory's word: see stream_inflate. */
+bool streams_find_zip(struct span file, struct streams *streams);
+/* Only members whose header, stream and trailer all hold. */
+void streams_find_gzip(struct span file, struct streams *streams);
+/* Replaces `plain`. False unless the stream has exactly the stated sizes. */
+bool stream_inflate(const struct stream *stream, struct buffer *plain);
+
+#endif
