@@ -45,7 +45,7 @@ $(BUILD)/objects/%.o: %.c | check-build-packages
 # Each file in src/cli/commands/ is a command.
 COMMAND_NAMES := $(sort $(basename $(notdir $(wildcard src/cli/commands/*.c))))
 $(BUILD)/objects/src/cli/command.o: src/cli/commands
-$(BUILD)/objects/src/cli/command.o: ALL_CFLAGS += '-DEACH_COMMAND=$(COMMAND_NAMES:%=COMMAND(%))'
+$(BUILD)/objects/src/cli/command.o: ALL_CFLAGS += '-DEACH_COMMAND=$(foreach name,$(COMMAND_NAMES),COMMAND($(name)))'
 
 $(BUILD)/libotaforge.a: $(call objects_of,$(LIBRARY_SOURCES))
 	@rm -f $@
