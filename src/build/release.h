@@ -45,6 +45,8 @@ enum feature {
     FEATURE_UNNAMED_CONFIG_ROOT,
     FEATURE_COMPILED_FILE_CONTEXTS,
     FEATURE_RAMDISK_CONFIG, /* ramdisk modes come from META/, not from the standard table */
+    FEATURE_BOOT_FULL_CMDLINE_FIELD, /* a long command line is split at 512 bytes, not 511 */
+    FEATURE_BOOT_OMITS_UNUSED_ADDRESSES,
     /* APKs */
     FEATURE_APK_SHA256,
     FEATURE_APK_SIGNATURE_V2,

@@ -1,0 +1,63 @@
+#include "build/board.h"
+
+#include "base/str.h"
+
+static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
+
+static const struct board BOARDS[] = {
+    {
+        .name = "aosp",
+    },
+    {
+        .name = "mediatek",
+        .wraps_boot_parts = true,
+        .recovery_drops_root_res = true,
+        .updater_names = MEDIATEK_UPDATER_NAMES,
+    },
+    {
+        .name = "rockchip",
+        .boot_id_covers_header = true,
+        .recovery_drops_root_res = true,
+    },
+};
+
+bool board_named(const char *name, const struct board **board, struct err *err)
+{
+    SCOPED_STRINGS names = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(BOARDS); i++) {
+        *board = &BOARDS[i];
+        if (str_equal(BOARDS[i].name, name))
+            return true;
+        strings_add(&names, BOARDS[i].name);
+    }
+    SCOPED_FREE char *known = strings_join(&names, ", ");
+    return err_set(err, BOARD_SETTING " is \"%s\", which is none of: %s", name, known);
+}
+
+bool volume_has_bare_name(const struct volume *volume)
+{
+    return str_equal(volume->fs_type, "emmc") && !strchr(volume->device, '/');
+}
+
+static bool is_from_mediatek_tools(const struct build *build)
+{
+    const struct volume *boot = fstab_find(&build->fstab, "/boot");
+    return (boot && volume_has_bare_name(boot)) || tree_find_file(&build->tree, "BOOT/ramdisk");
+}
+
+bool board_of(const struct build *build, const struct board **board, struct err *err)
+{
+    const char *name = props_get(&build->settings, BOARD_SETTING);
+    if (!name)
+        name = is_from_mediatek_tools(build) ? "mediatek" : "aosp";
+    return board_named(name, board, err) || err_wrap(err, "%s", build->origin);
+}
+
+const char *partition_alias_of(const struct partition_alias *aliases, const char *name)
+{
+    for (; aliases && aliases->name; aliases++) {
+        if (str_equal(aliases->name, name))
+            return aliases->alias;
+    }
+    return name;
+}

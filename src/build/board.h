@@ -1,0 +1,41 @@
+/* How vendors' boards differ from AOSP's. Ask here; do not compare a board's name. */
+#ifndef OTAFORGE_BUILD_BOARD_H
+#define OTAFORGE_BUILD_BOARD_H
+
+#include "build/build.h"
+
+/* The misc_info.txt key that names a row of the table: "aosp", "mediatek" or "rockchip". */
+#define BOARD_SETTING "board_family"
+
+/* Another name under which a vendor's tools know a partition. A list ends with a zeroed one. */
+struct partition_alias {
+    const char *name; /* as AOSP calls it: "boot", "userdata" */
+    const char *alias;
+};
+
+struct board {
+    const char *name;
+    /* The kernel and the ramdisks get MediaTek's header, and target-files keeps the ramdisks. */
+    bool wraps_boot_parts;
+    bool boot_id_covers_header;
+    bool recovery_drops_root_res;
+    /*
+     * Its updater finds an eMMC partition by a bare name, as in the fstab row "/boot emmc boot",
+     * through write_raw_image, which takes these aliases. NULL where it cannot.
+     */
+    const struct partition_alias *updater_names;
+};
+
+bool board_named(const char *name, const struct board **board, struct err *err);
+/*
+ * The board that the settings name. Without that key it is AOSP's, unless the build could only have
+ * come from MediaTek's tools: it has BOOT/ramdisk, or its fstab gives /boot a bare eMMC name.
+ */
+bool board_of(const struct build *build, const struct board **board, struct err *err);
+
+/* Whether the volume is raw eMMC with a name in place of a device's path. */
+bool volume_has_bare_name(const struct volume *volume);
+/* The alias for `name`, or `name` itself. */
+const char *partition_alias_of(const struct partition_alias *aliases, const char *name);
+
+#endif

@@ -1,0 +1,226 @@
+#include "build/boot_images.h"
+
+#include <inttypes.h>
+
+#include "base/files.h"
+#include "build/board.h"
+#include "build/ramdisks.h"
+#include "image/boot_flags.h"
+#include "image/mtk.h"
+
+struct image_kind {
+    const char *name;
+    const char *folder;
+};
+
+static const struct image_kind KINDS[] = {
+    {"boot", "BOOT"},
+    {"recovery", "RECOVERY"},
+    {"factory", "FACTORY"},
+};
+
+static const char *const PREBUILT_FOLDERS[] = {"BOOTABLE_IMAGES", "IMAGES"};
+static const char *const SETTING_FILES[] = {"cmdline", "base", "pagesize", "board"};
+/* With these, AOSP appends a signature or a hash footer, without which the image does not start. */
+static const char *const SEALING_SETTINGS[] = {"avb_enable", "boot_signer", "vboot"};
+
+static const struct {
+    const char *file;
+    enum boot_part part;
+} PART_FILES[] = {
+    {"kernel", BOOT_KERNEL},
+    {"second", BOOT_SECOND},
+    {"recovery_dtbo", BOOT_RECOVERY_DTBO},
+    {"recovery_acpio", BOOT_RECOVERY_DTBO},
+    {"dtb", BOOT_DTB},
+};
+
+void boot_images_free(struct boot_images *images)
+{
+    buffer_free(&images->boot);
+    buffer_free(&images->recovery);
+}
+
+static bool read_setting_file(const struct build *build, const char *folder, const char *name,
+                              struct boot_settings *settings, struct err *err)
+{
+    SCOPED_FREE char *path = path_join(folder, name);
+    if (!tree_find_file(&build->tree, path))
+        return true;
+    SCOPED_BUFFER text = {0};
+    if (!build_read_text(build, path, &text, err))
+        return false;
+    while (text.size > 0 && text.data[text.size - 1] == '\n')
+        buffer_resize(&text, text.size - 1);
+    SCOPED_FREE char *value = buffer_take_text(&text);
+    /* Blanks at the ends of a command line are part of the image. */
+    const char *meant = str_equal(name, "cmdline") ? value : str_trim(value);
+    return !*meant || boot_settings_set(settings, name, meant, err) ||
+           err_wrap(err, "%s: %s", build->origin, path);
+}
+
+static bool apply_flags_of(const struct build *build, const char *key,
+                           struct boot_settings *settings, struct err *err)
+{
+    const char *flags = props_get(&build->settings, key);
+    return !flags || boot_settings_apply(settings, flags, err) ||
+           err_wrap(err, "%s: %s", build->origin, key);
+}
+
+static bool read_settings(const struct build *build, const struct image_kind *kind,
+                          struct boot_settings *settings, struct err *err)
+{
+    *settings = BOOT_DEFAULT_SETTINGS;
+    for (size_t i = 0; i < ARRAY_COUNT(SETTING_FILES); i++) {
+        if (!read_setting_file(build, kind->folder, SETTING_FILES[i], settings, err))
+            return false;
+    }
+    SCOPED_FREE char *own_key = str_format("%s_mkbootimg_args", kind->name);
+    const char *key = props_get(&build->settings, own_key) ? own_key : "mkbootimg_args";
+    return apply_flags_of(build, key, settings, err) &&
+           apply_flags_of(build, "mkbootimg_version_args", settings, err);
+}
+
+/* With the root file system in system.img, the kernel mounts that and needs no ramdisk. */
+static bool needs_ramdisk(const struct build *build, const struct image_kind *kind)
+{
+    return !str_equal(kind->name, "boot") ||
+           !props_is_true(&build->settings, "system_root_image") ||
+           props_is_true(&build->settings, "recovery_as_boot");
+}
+
+static bool read_parts(const struct build *build, const struct image_kind *kind,
+                       struct boot_parts *parts, struct err *err)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(PART_FILES); i++) {
+        SCOPED_FREE char *path = path_join(kind->folder, PART_FILES[i].file);
+        if (tree_find_file(&build->tree, path) &&
+            !build_read_file(build, path, &parts->bytes[PART_FILES[i].part], err))
+            return false;
+    }
+    return !needs_ramdisk(build, kind) ||
+           build_ramdisk(build, kind->name, &parts->bytes[BOOT_RAMDISK], err);
+}
+
+static bool check_can_assemble(const struct build *build, const struct image_kind *kind,
+                               const struct board *board, struct span kernel, struct err *err)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(SEALING_SETTINGS); i++) {
+        if (props_is_true(&build->settings, SEALING_SETTINGS[i]))
+            return err_set(err,
+                           "%s: %s is set, and otaforge makes no verity or AVB data; put the "
+                           "finished %s.img in IMAGES/",
+                           build->origin, SEALING_SETTINGS[i], kind->name);
+    }
+    if (mtk_has_magic(kernel) && !board->wraps_boot_parts &&
+        !props_get(&build->settings, BOARD_SETTING))
+        return err_set(err,
+                       "%s: the kernel has MediaTek's header; set " BOARD_SETTING "=mediatek to "
+                       "give the ramdisks one too, or " BOARD_SETTING "=aosp to leave them bare",
+                       build->origin);
+    return true;
+}
+
+static bool assemble(const struct build *build, const struct image_kind *kind, struct buffer *out,
+                     struct err *err)
+{
+    SCOPED_FREE char *kernel_path = path_join(kind->folder, "kernel");
+    if (!tree_find_file(&build->tree, kernel_path))
+        return true;
+    const struct board *board = NULL;
+    struct boot_image image = {0};
+    SCOPED(boot_parts_free) struct boot_parts parts = {0};
+    if (!board_of(build, &board, err) || !read_settings(build, kind, &image.settings, err) ||
+        !read_parts(build, kind, &parts, err))
+        return false;
+    if (needs_ramdisk(build, kind) && parts.bytes[BOOT_RAMDISK].size == 0)
+        return true;
+    if (parts.bytes[BOOT_KERNEL].size == 0)
+        return err_set(err, "%s: %s is empty", build->origin, kernel_path);
+    if (!check_can_assemble(build, kind, board, buffer_span(&parts.bytes[BOOT_KERNEL]), err))
+        return false;
+
+    if (board->wraps_boot_parts)
+        mtk_wrap_once(&parts.bytes[BOOT_KERNEL], "KERNEL");
+    for (size_t i = 0; i < BOOT_PART_COUNT; i++)
+        image.parts[i] = buffer_span(&parts.bytes[i]);
+    const struct release *release = &build->release;
+    const struct boot_dialect dialect = {
+        .ends_first_cmdline_field = !release_has(release, FEATURE_BOOT_FULL_CMDLINE_FIELD),
+        .omits_unused_addresses = release_has(release, FEATURE_BOOT_OMITS_UNUSED_ADDRESSES),
+        .id_covers_header = board->boot_id_covers_header,
+    };
+    return boot_image_write(&image, dialect, out, err) ||
+           err_wrap(err, "%s: %s.img", build->origin, kind->name);
+}
+
+static bool find_or_assemble(const struct build *build, const char *name, struct buffer *image,
+                             struct err *err)
+{
+    buffer_resize(image, 0);
+    for (size_t i = 0; i < ARRAY_COUNT(PREBUILT_FOLDERS); i++) {
+        SCOPED_FREE char *path = str_format("%s/%s.img", PREBUILT_FOLDERS[i], name);
+        if (tree_find_file(&build->tree, path))
+            return build_read_file(build, path, image, err);
+    }
+    for (size_t i = 0; i < ARRAY_COUNT(KINDS); i++) {
+        if (str_equal(KINDS[i].name, name))
+            return assemble(build, &KINDS[i], image, err);
+    }
+    return err_set(err, "%s: there is no %s.img", build->origin, name);
+}
+
+bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
+                      struct err *err)
+{
+    SCOPED_FREE char *size_key = str_format("%s_size", name);
+    uint64_t limit = 0;
+    if (!build_get_size(build, size_key, &limit, err) || !find_or_assemble(build, name, image, err))
+        return false;
+    if (limit > 0 && image->size > limit)
+        return err_set(
+            err, "%s: %s.img is too large: it has %zu bytes, and its partition %" PRIu64 " (%s)",
+            build->origin, name, image->size, limit, size_key);
+    return true;
+}
+
+struct pair_job {
+    const struct build *build;
+    struct boot_images *images;
+};
+
+static bool build_one_of_pair(void *context, size_t index, struct err *err)
+{
+    const struct pair_job *job = context;
+    return index == 0 ? build_boot_image(job->build, "boot", &job->images->boot, err)
+                      : build_boot_image(job->build, "recovery", &job->images->recovery, err);
+}
+
+bool build_boot_images(const struct build *build, struct boot_images *images,
+                       const struct runtime *runtime, struct err *err)
+{
+    struct pair_job job = {build, images};
+    return pool_for_each(runtime->pool, 2, build_one_of_pair, &job, err);
+}
+
+bool boot_image_describe(struct span image, struct props *parts, struct err *err)
+{
+    struct boot_image parsed;
+    if (!boot_image_parse(image, &parsed, err))
+        return false;
+    const struct boot_settings *settings = &parsed.settings;
+    SCOPED_FREE char *base = str_format("0x%08" PRIx64, settings->base);
+    SCOPED_FREE char *page_size = str_format("%u", settings->page_size);
+    SCOPED_FREE char *flags = boot_settings_extra_flags(settings);
+    if (*settings->cmdline)
+        props_set(parts, "cmdline", settings->cmdline);
+    if (settings->base != BOOT_DEFAULT_SETTINGS.base)
+        props_set(parts, "base", base);
+    if (settings->page_size != BOOT_DEFAULT_SETTINGS.page_size)
+        props_set(parts, "pagesize", page_size);
+    if (*settings->board)
+        props_set(parts, "board", settings->board);
+    if (*flags)
+        props_set(parts, "mkbootimg_args", flags);
+    return true;
+}

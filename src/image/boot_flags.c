@@ -1,0 +1,171 @@
+#include "image/boot_flags.h"
+
+#include <inttypes.h>
+
+#include "base/str.h"
+
+#define VERSION_PART_BITS 7
+#define VERSION_PART_COUNT 3
+#define VERSION_PART_LIMIT 127
+#define MONTH_BITS 4
+#define FIRST_YEAR 2000
+#define LAST_YEAR 2127
+
+static uint64_t *address_named(struct boot_settings *settings, const char *name)
+{
+    const struct {
+        const char *name;
+        uint64_t *field;
+    } addresses[] = {
+        {"base", &settings->base},
+        {"kernel_offset", &settings->kernel_offset},
+        {"ramdisk_offset", &settings->ramdisk_offset},
+        {"second_offset", &settings->second_offset},
+        {"tags_offset", &settings->tags_offset},
+        {"dtb_offset", &settings->dtb_offset},
+    };
+    for (size_t i = 0; i < ARRAY_COUNT(addresses); i++) {
+        if (str_equal(addresses[i].name, name))
+            return addresses[i].field;
+    }
+    return NULL;
+}
+
+static bool set_address(uint64_t *field, bool is_wide, const char *value, struct err *err)
+{
+    bool has_prefix = str_starts_with(value, "0x") || str_starts_with(value, "0X");
+    if (!str_to_number(value, has_prefix ? 0 : 16, field) || (!is_wide && *field > UINT32_MAX))
+        return err_set(err, "\"%s\" is not a 32-bit address in hex", value);
+    return true;
+}
+
+static bool set_number(uint32_t *field, const char *value, struct err *err)
+{
+    uint64_t number = 0;
+    if (!str_to_size(value, &number) || number > UINT32_MAX)
+        return err_set(err, "\"%s\" is not a number", value);
+    *field = (uint32_t)number;
+    return true;
+}
+
+static bool set_text(char *field, size_t limit, const char *value, struct err *err)
+{
+    size_t size = strlen(value);
+    if (size > limit)
+        return err_set(err, "it has %zu bytes, and the boot header holds %zu", size, limit);
+    memcpy(field, value, size + 1);
+    return true;
+}
+
+/* A preview's code name, such as "Q", counts as no version. */
+static bool set_os_version(uint32_t *field, const char *value, struct err *err)
+{
+    SCOPED_FREE char *numeric = str_of_span(span_of(value, strspn(value, "0123456789.")));
+    SCOPED_STRINGS parts = str_split(numeric, ".");
+    *field = 0;
+    for (size_t i = 0; i < VERSION_PART_COUNT; i++) {
+        uint64_t part = 0;
+        if (i < parts.count &&
+            (!str_to_number(parts.items[i], 10, &part) || part > VERSION_PART_LIMIT))
+            return err_set(err, "\"%s\" has a part over %d", value, VERSION_PART_LIMIT);
+        *field = *field << VERSION_PART_BITS | (uint32_t)part;
+    }
+    return true;
+}
+
+static bool set_patch_level(uint32_t *field, const char *value, struct err *err)
+{
+    SCOPED_STRINGS parts = str_split(value, "-");
+    *field = 0;
+    if (parts.count == 0)
+        return true;
+    uint64_t year = 0;
+    uint64_t month = 0;
+    if (parts.count < 2 || !str_to_number(parts.items[0], 10, &year) ||
+        !str_to_number(parts.items[1], 10, &month) || year < FIRST_YEAR || year > LAST_YEAR ||
+        month < 1 || month > 12)
+        return err_set(err, "\"%s\" is not a date such as 2017-04-05", value);
+    *field = (uint32_t)((year - FIRST_YEAR) << MONTH_BITS | month);
+    return true;
+}
+
+static bool set_named(struct boot_settings *settings, const char *name, const char *value,
+                      struct err *err)
+{
+    uint64_t *address = address_named(settings, name);
+    if (address)
+        return set_address(address, address == &settings->dtb_offset, value, err);
+    if (str_equal(name, "pagesize"))
+        return set_number(&settings->page_size, value, err);
+    if (str_equal(name, "header_version"))
+        return set_number(&settings->header_version, value, err);
+    if (str_equal(name, "board"))
+        return set_text(settings->board, BOOT_BOARD_LIMIT, value, err);
+    if (str_equal(name, "cmdline"))
+        return set_text(settings->cmdline, BOOT_CMDLINE_LIMIT, value, err);
+    if (str_equal(name, "os_version"))
+        return set_os_version(&settings->os_version, value, err);
+    if (str_equal(name, "os_patch_level"))
+        return set_patch_level(&settings->os_patch_level, value, err);
+    return err_set(err, "not a setting of the boot header");
+}
+
+bool boot_settings_set(struct boot_settings *settings, const char *name, const char *value,
+                       struct err *err)
+{
+    return set_named(settings, name, value, err) || err_wrap(err, "--%s", name);
+}
+
+bool boot_settings_apply(struct boot_settings *settings, const char *flags, struct err *err)
+{
+    SCOPED_STRINGS words = {0};
+    if (!str_split_quoted(flags, &words, err))
+        return false;
+    for (size_t i = 0; i < words.count; i++) {
+        char *word = words.items[i];
+        if (!str_starts_with(word, "--"))
+            return err_set(err, "\"%s\" is not a flag", word);
+        char *value = strchr(word, '=');
+        if (value)
+            *value++ = '\0';
+        else if (i + 1 < words.count)
+            value = words.items[++i];
+        else
+            return err_set(err, "%s needs a value", word);
+        if (!boot_settings_set(settings, word + strlen("--"), value, err))
+            return false;
+    }
+    return true;
+}
+
+static void add_offset(struct strings *flags, const char *name, uint64_t offset, uint64_t usual)
+{
+    if (offset != usual)
+        strings_add_owned(flags, str_format("--%s_offset 0x%08" PRIx64, name, offset));
+}
+
+char *boot_settings_extra_flags(const struct boot_settings *settings)
+{
+    const struct boot_settings *usual = &BOOT_DEFAULT_SETTINGS;
+    SCOPED_STRINGS flags = {0};
+    add_offset(&flags, "kernel", settings->kernel_offset, usual->kernel_offset);
+    add_offset(&flags, "ramdisk", settings->ramdisk_offset, usual->ramdisk_offset);
+    add_offset(&flags, "second", settings->second_offset, usual->second_offset);
+    add_offset(&flags, "tags", settings->tags_offset, usual->tags_offset);
+    add_offset(&flags, "dtb", settings->dtb_offset, usual->dtb_offset);
+    if (settings->header_version > 0)
+        strings_add_owned(&flags, str_format("--header_version %u", settings->header_version));
+
+    uint32_t version = settings->os_version;
+    if (version > 0)
+        strings_add_owned(&flags,
+                          str_format("--os_version %u.%u.%u", version >> 2 * VERSION_PART_BITS,
+                                     version >> VERSION_PART_BITS & VERSION_PART_LIMIT,
+                                     version & VERSION_PART_LIMIT));
+    uint32_t month = settings->os_patch_level & ((1U << MONTH_BITS) - 1);
+    if (month >= 1 && month <= 12)
+        strings_add_owned(&flags,
+                          str_format("--os_patch_level %u-%02u-01",
+                                     FIRST_YEAR + (settings->os_patch_level >> MONTH_BITS), month));
+    return strings_join(&flags, " ");
+}
