@@ -27,7 +27,8 @@ struct expr {
     LIST(struct expr *) operands;
     struct edify_position start;
     size_t end_offset;
-    unsigned height; /* of the tree below it */
+    unsigned height;      /* of the tree below it */
+    const void *function; /* of a call: the host's, set by the host; NULL for a built-in */
 };
 
 /* What one updater takes. Zeroed, it is what any updater might. */

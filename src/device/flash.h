@@ -1,0 +1,55 @@
+/* Runs a full package on a blank device that knows no build, and reads out what it left there. */
+#ifndef OTAFORGE_DEVICE_FLASH_H
+#define OTAFORGE_DEVICE_FLASH_H
+
+#include "base/runtime.h"
+#include "base/str.h"
+#include "build/props.h"
+#include "tree/tree.h"
+
+/* A partition that the script formatted, mounted or wrote. Strings that it never said are NULL. */
+struct flashed_partition {
+    const char *device;      /* "/dev/block/mmcblk0p5", or a bare name: "system", "bootimg" */
+    const char *medium;      /* "EMMC" or "MTD"; NULL after write_raw_image, which takes either */
+    const char *fs_type;     /* "ext4", "yaffs2" */
+    const char *mount_point; /* "/system" */
+    int64_t format_size;     /* format()'s size argument */
+    bool is_dynamic;         /* `device` is then its name in super: "vendor" */
+
+    /* Files that the script put there. Labels are NULL where it set none. */
+    bool has_files;
+    struct tree files; /* "bin/sh" */
+    struct attrs root_attrs;
+
+    /*
+     * An image that it wrote, whole or by block_image_update. A block image allows content_read,
+     * and its unwritten blocks are zeros. `files` then holds what was added on top of the image.
+     */
+    bool has_image;
+    bool is_block_image;
+    struct content image;
+    const char *image_entry; /* the package's entry that a whole image came from */
+};
+
+/* Empty when zeroed. */
+struct flashed_device {
+    LIST(struct flashed_partition) partitions; /* in the order in which the script named them */
+    struct props metadata;                     /* META-INF/com/android/metadata */
+    struct strings not_simulated;              /* vendor functions and programs, one line each */
+    struct strings warnings;                   /* failures that did not stop the script */
+    struct flash_state *state;                 /* what the strings and contents borrow from */
+};
+
+#define SCOPED_FLASHED_DEVICE SCOPED(flashed_device_free) struct flashed_device
+
+void flashed_device_free(struct flashed_device *flashed);
+
+/*
+ * Takes any release's functions, checks no signature, and lets checks of the device's properties
+ * pass. An incremental package, or a script that aborts, is an error. Contents refer to entries of
+ * `package`, which must outlive them. Free `flashed` even after a failure.
+ */
+bool flash_blank_device(struct flashed_device *flashed, const struct zipfile *package,
+                        const struct runtime *runtime, struct err *err);
+
+#endif
