@@ -65,6 +65,9 @@ char *device_path_of(const char *path);
 /* Errors of these name the build and the file. */
 bool build_read_file(const struct build *build, const char *path, struct buffer *bytes,
                      struct err *err);
+/* For a file that is parsed: it may be as large as a text. */
+bool build_read_small_file(const struct build *build, const char *path, struct buffer *bytes,
+                           struct err *err);
 /* Decodes it as text_decode does. */
 bool build_read_text(const struct build *build, const char *path, struct buffer *text,
                      struct err *err);

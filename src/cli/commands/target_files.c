@@ -1,0 +1,36 @@
+#include "base/draft.h"
+#include "build/boot_images.h"
+#include "cli/build_flags.h"
+
+static bool run(struct call *call, struct err *err)
+{
+    const char *input = call->args.items[0];
+    const char *output = call->args.items[1];
+    SCOPED_BUILD build = {0};
+    SCOPED_BOOT_IMAGES images = {0};
+    SCOPED_DRAFT draft = {0};
+    /* The images are not stored, but a build whose images do not fit is of no use. */
+    if (!check_output_spares(output, input, err) || !open_new_build(call, input, &build, err) ||
+        !build_boot_images(&build, &images, &call->runtime, err))
+        return false;
+    if (!tree_find_file(&build.tree, "OTA/bin/updater"))
+        report_warning(&call->runtime,
+                       "%s has no updater, so it cannot give a package; see --updater", input);
+    report_step(&call->runtime, "Writing %s", output);
+    return draft_open(&draft, output, err) &&
+           build_write_target_files(&build, &draft.storage, &call->runtime, err) &&
+           draft_commit(&draft, err);
+}
+
+const struct command command_target_files = {
+    .name = "target-files",
+    .rank = 2,
+    .summary = "make a target-files zip from a product directory",
+    .arguments = "PRODUCT_OUT OUT.zip",
+    .details = "Keep the zip of each build that you ship: incrementals start from it.",
+    .example = "otaforge target-files out/target/product/demo demo-target_files-2.zip",
+    .flags = {BUILD_FLAGS},
+    .min_args = 2,
+    .max_args = 2,
+    .run = run,
+};
