@@ -5,6 +5,8 @@
 #include "archive/zipwriter.h"
 #include "sign/signer.h"
 
+#define PACKAGE_OTACERT "META-INF/com/android/otacert"
+
 struct package_signing {
     const struct signer *signer;
     bool jar_entries; /* needs a writer whose `hash` is that of the signer's key kind */
@@ -14,5 +16,9 @@ struct package_signing {
 /* Adds the entries that `signing` asks for, finishes the zip, and signs it. */
 bool package_finish_signed(struct zipwriter *writer, const struct package_signing *signing,
                            struct err *err);
+
+/* Signs a copy of `zip`, less any earlier signature. Entries keep their packed bytes. */
+bool package_sign_copy(const struct zipfile *zip, const struct package_signing *signing,
+                       struct storage *out, const struct runtime *runtime, struct err *err);
 
 #endif

@@ -1,0 +1,34 @@
+#include "sign/zip_copy.h"
+
+#include <sys/stat.h>
+
+#include "base/str.h"
+
+uint16_t zip_alignment_of(const struct zipfile_entry *entry, struct zip_alignment alignment)
+{
+    if (entry->method != ZIP_STORED)
+        return 0;
+    if (alignment.libraries > 0 && str_ends_with(entry->name, ".so"))
+        return alignment.libraries;
+    return alignment.all;
+}
+
+bool zip_copy_entries(const struct zipfile *zip, const struct zip_copy *copy,
+                      struct zipwriter *writer, struct err *err)
+{
+    SCOPED_FREE struct zip_item *items = mem_alloc(zip->entries.count, sizeof *items);
+    size_t count = 0;
+    for (size_t i = 0; i < zip->entries.count; i++) {
+        const struct zipfile_entry *entry = &zip->entries.items[i];
+        if (copy->leaves_out && copy->leaves_out(entry->name))
+            continue;
+        bool is_bare_directory = entry->unix_mode == 0 && str_ends_with(entry->name, "/");
+        items[count++] = (struct zip_item){
+            .name = entry->name,
+            .content = content_of_entry(entry),
+            .unix_mode = is_bare_directory ? S_IFDIR | 0755 : entry->unix_mode,
+            .alignment = zip_alignment_of(entry, copy->alignment),
+        };
+    }
+    return zipwriter_add(writer, items, count, err);
+}
