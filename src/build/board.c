@@ -4,6 +4,23 @@
 
 static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
 
+static const struct board_file MEDIATEK_FILES[] = {
+    {"uboot.bin", "uboot.bin"},
+    {"uboot_*.bin", "uboot.bin"},
+    {"lk.bin", "uboot.bin"},
+    {"SEC_VER.txt", "OTA/SEC_VER.txt"},
+    {"*_Android_scatter*.txt", BOARD_SCATTER_PATH},
+    {"scatter.txt", BOARD_SCATTER_PATH},
+    {"ota_scatter.txt", BOARD_OTA_SCATTER_PATH},
+    {0},
+};
+
+static const struct board_file ROCKCHIP_FILES[] = {
+    {"parameter", BOARD_PARAMETER_PATH},
+    {"parameter.txt", BOARD_PARAMETER_PATH},
+    {0},
+};
+
 static const struct board BOARDS[] = {
     {
         .name = "aosp",
@@ -13,11 +30,13 @@ static const struct board BOARDS[] = {
         .wraps_boot_parts = true,
         .recovery_drops_root_res = true,
         .updater_names = MEDIATEK_UPDATER_NAMES,
+        .files = MEDIATEK_FILES,
     },
     {
         .name = "rockchip",
         .boot_id_covers_header = true,
         .recovery_drops_root_res = true,
+        .files = ROCKCHIP_FILES,
     },
 };
 

@@ -13,6 +13,16 @@ struct partition_alias {
     const char *alias;
 };
 
+/* A file at the top of a product directory. A list ends with a zeroed one. */
+struct board_file {
+    const char *pattern; /* of its name, with wildcards */
+    const char *path;    /* in target-files */
+};
+
+#define BOARD_SCATTER_PATH "OTA/scatter.txt"
+#define BOARD_OTA_SCATTER_PATH "OTA/ota_scatter.txt"
+#define BOARD_PARAMETER_PATH "OTA/parameter"
+
 struct board {
     const char *name;
     /* The kernel and the ramdisks get MediaTek's header, and target-files keeps the ramdisks. */
@@ -24,6 +34,7 @@ struct board {
      * through write_raw_image, which takes these aliases. NULL where it cannot.
      */
     const struct partition_alias *updater_names;
+    const struct board_file *files;
 };
 
 bool board_named(const char *name, const struct board **board, struct err *err);

@@ -16,6 +16,8 @@ const struct area AREAS[AREA_COUNT] = {
     [AREA_ROOT] = {"ROOT", "", "META/root_filesystem_config.txt"},
     [AREA_BOOT_RAMDISK] = {"BOOT/RAMDISK", "", "META/boot_filesystem_config.txt"},
     [AREA_RECOVERY_RAMDISK] = {"RECOVERY/RAMDISK", "", "META/recovery_filesystem_config.txt"},
+    [AREA_FACTORY_RAMDISK] = {"FACTORY/RAMDISK", "", "META/factory_filesystem_config.txt"},
+    [AREA_SECRO] = {"SECRO", "secro", NULL},
 };
 
 void build_free(struct build *build)

@@ -28,6 +28,8 @@ enum area_id {
     AREA_ROOT,
     AREA_BOOT_RAMDISK,
     AREA_RECOVERY_RAMDISK,
+    AREA_FACTORY_RAMDISK,
+    AREA_SECRO,
     AREA_COUNT,
 };
 

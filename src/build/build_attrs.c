@@ -92,7 +92,7 @@ bool build_load_rules(struct build *build, struct err *err)
 
 static bool is_ramdisk(const struct area *area)
 {
-    return area == &AREAS[AREA_BOOT_RAMDISK] || area == &AREAS[AREA_RECOVERY_RAMDISK];
+    return str_ends_with(area->folder, "/RAMDISK");
 }
 
 void build_give_standard_attrs(const struct build *build, struct node *node)

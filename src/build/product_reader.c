@@ -4,32 +4,23 @@
 #include "build/build_attrs.h"
 #include "build/build_io.h"
 #include "build/fs_config.h"
+#include "build/product.h"
 #include "build/recovery_patch.h"
 #include "tree/tree_host.h"
-
-struct product {
-    struct build *build;
-    const char *directory;
-    const struct product_options *options;
-    const struct runtime *runtime;
-    struct props settings; /* as they will be in META/misc_info.txt */
-};
 
 static const struct {
     const char *directory;
     const char *folder;
 } PARTITION_TREES[] = {
-    {"system", "SYSTEM"},         {"vendor", "VENDOR"},
-    {"product", "PRODUCT"},       {"odm", "ODM"},
-    {"system_ext", "SYSTEM_EXT"}, {"data", "DATA"},
-    {"cache", "CACHE"},           {"recovery/root", "RECOVERY/RAMDISK"},
+    {"system", "SYSTEM"}, {"vendor", "VENDOR"},         {"product", "PRODUCT"},
+    {"odm", "ODM"},       {"system_ext", "SYSTEM_EXT"}, {"data", "DATA"},
+    {"cache", "CACHE"},   {"secro", "SECRO"},           {"factory/root", "FACTORY/RAMDISK"},
 };
 
 static const char *const OTA_TOOLS[] = {"applypatch", "applypatch_static", "check_prereq",
                                         "sqlite3"};
-static const char *const BOOT_FOLDERS[] = {"BOOT", "RECOVERY"};
 
-static bool has_file(const struct product *product, const char *name)
+bool product_has_file(const struct product *product, const char *name)
 {
     SCOPED_FREE char *path = path_join(product->directory, name);
     return file_exists(path);
@@ -42,11 +33,10 @@ static bool add_tree(struct product *product, const char *name, const char *fold
            tree_add_host_directory(&product->build->tree, folder, path, err);
 }
 
-/* A file that the user names must exist. The one in its usual place, if any, need not. */
-static bool add_file(struct product *product, const char *path, const char *named,
-                     const char *usual, struct err *err)
+bool product_add_file(struct product *product, const char *path, const char *named,
+                      const char *usual, struct err *err)
 {
-    if (!named && !(usual && has_file(product, usual)))
+    if (!named && !(usual && product_has_file(product, usual)))
         return true;
     SCOPED_FREE char *host_path = named ? str_copy(named) : path_join(product->directory, usual);
     struct content content = {0};
@@ -57,7 +47,7 @@ static bool add_file(struct product *product, const char *path, const char *name
     return true;
 }
 
-static void add_line(struct product *product, const char *path, const char *line)
+void product_add_line(struct product *product, const char *path, const char *line)
 {
     SCOPED_FREE char *text = str_format("%s\n", line);
     tree_put_file(&product->build->tree, path, content_of_text(text));
@@ -84,6 +74,9 @@ static bool add_trees(struct product *product, struct err *err)
         if (!add_tree(product, PARTITION_TREES[i].directory, PARTITION_TREES[i].folder, err))
             return false;
     }
+    if (!props_is_true(&product->settings, "no_recovery") &&
+        !add_tree(product, "recovery/root", "RECOVERY/RAMDISK", err))
+        return false;
     /* Where root/ is part of the system image, the boot ramdisk has a tree of its own, or none. */
     SCOPED_FREE char *ramdisk = path_join(product->directory, "ramdisk");
     if (directory_exists(ramdisk) || props_is_true(&product->settings, "system_root_image"))
@@ -92,76 +85,13 @@ static bool add_trees(struct product *product, struct err *err)
     return add_tree(product, "root", "BOOT/RAMDISK", err);
 }
 
-/* What the flags say of the boot header, else what a boot.img in the directory says. */
-static bool find_header_values(struct product *product, struct props *values, struct err *err)
-{
-    SCOPED_FREE char *path = path_join(product->directory, "boot.img");
-    SCOPED_BUFFER image = {0};
-    if (file_exists(path) && !file_read(path, FILE_SIZE_LIMIT, &image, err))
-        return false;
-    if (span_starts_with(buffer_span(&image), span_of_text("ANDROID!")) &&
-        !boot_image_describe(buffer_span(&image), values, err))
-        return err_wrap(err, "%s", path);
-
-    const struct product_options *options = product->options;
-    const struct {
-        const char *key;
-        const char *value;
-    } given[] = {{"cmdline", options->cmdline},
-                 {"base", options->base},
-                 {"pagesize", options->pagesize},
-                 {"board", options->board}};
-    for (size_t i = 0; i < ARRAY_COUNT(given); i++) {
-        if (given[i].value)
-            props_set(values, given[i].key, given[i].value);
-    }
-    return true;
-}
-
-static bool add_boot_folder(struct product *product, const char *folder, const struct props *values,
-                            struct err *err)
-{
-    SCOPED_FREE char *kernel = path_join(folder, "kernel");
-    SCOPED_FREE char *second = path_join(folder, "second");
-    SCOPED_FREE char *dtb = path_join(folder, "dtb");
-    if (!add_file(product, kernel, product->options->kernel, "kernel", err) ||
-        !add_file(product, second, product->options->second, "2ndbootloader", err) ||
-        !add_file(product, dtb, NULL, "dtb.img", err))
-        return false;
-    for (size_t i = 0; i < values->count; i++) {
-        SCOPED_FREE char *path = path_join(folder, values->items[i].key);
-        if (*values->items[i].value && !str_equal(values->items[i].key, "mkbootimg_args"))
-            add_line(product, path, values->items[i].value);
-    }
-    return true;
-}
-
-static bool add_boot_parts(struct product *product, struct err *err)
-{
-    if (!product->options->kernel && !has_file(product, "kernel"))
-        return add_file(product, "BOOTABLE_IMAGES/boot.img", NULL, "boot.img", err) &&
-               add_file(product, "BOOTABLE_IMAGES/recovery.img", NULL, "recovery.img", err);
-
-    SCOPED_PROPS values = {0};
-    if (!find_header_values(product, &values, err))
-        return false;
-    const char *arguments = props_get(&values, "mkbootimg_args");
-    if (arguments && !props_get(&product->settings, "mkbootimg_args"))
-        props_set(&product->settings, "mkbootimg_args", arguments);
-    for (size_t i = 0; i < ARRAY_COUNT(BOOT_FOLDERS); i++) {
-        bool wanted = i == 0 || tree_find(&product->build->tree, BOOT_FOLDERS[i]);
-        if (wanted && !add_boot_folder(product, BOOT_FOLDERS[i], &values, err))
-            return false;
-    }
-    return true;
-}
-
 static bool add_tool(struct product *product, const char *name, const char *named, struct err *err)
 {
     SCOPED_FREE char *path = path_join("OTA/bin", name);
     SCOPED_FREE char *built = str_format("obj/EXECUTABLES/%s_intermediates/%s", name, name);
-    bool use_installed = str_equal(name, "updater") && !has_file(product, built);
-    return add_file(product, path, named, use_installed ? "system/bin/updater" : built, err);
+    bool use_installed = str_equal(name, "updater") && !product_has_file(product, built);
+    return product_add_file(product, path, named, use_installed ? "system/bin/updater" : built,
+                            err);
 }
 
 static bool add_ota_folder(struct product *product, struct err *err)
@@ -171,14 +101,15 @@ static bool add_ota_folder(struct product *product, struct err *err)
             return false;
     }
     return add_tool(product, "updater", product->options->updater, err) &&
-           add_file(product, "OTA/android-info.txt", product->options->android_info,
-                    "android-info.txt", err);
+           product_add_file(product, "OTA/android-info.txt", product->options->android_info,
+                            "android-info.txt", err);
 }
 
 static bool add_apkcerts(struct product *product, struct err *err)
 {
     if (product->options->apkcerts)
-        return add_file(product, "META/apkcerts.txt", product->options->apkcerts, NULL, err);
+        return product_add_file(product, "META/apkcerts.txt", product->options->apkcerts, NULL,
+                                err);
     SCOPED_FREE char *folder =
         path_join(product->directory, "obj/PACKAGING/apkcerts_intermediates");
     SCOPED_STRINGS names = {0};
@@ -199,13 +130,13 @@ static bool add_apkcerts(struct product *product, struct err *err)
 static bool add_meta_folder(struct product *product, struct err *err)
 {
     const struct product_options *options = product->options;
-    add_line(product, "META/otakeys.txt", options->ota_keys ? options->ota_keys : "");
+    product_add_line(product, "META/otakeys.txt", options->ota_keys ? options->ota_keys : "");
     if (options->file_contexts)
         return add_apkcerts(product, err) &&
-               add_file(product, "META/file_contexts", options->file_contexts, NULL, err);
+               product_add_file(product, "META/file_contexts", options->file_contexts, NULL, err);
     return add_apkcerts(product, err) &&
-           add_file(product, "META/file_contexts.bin", NULL,
-                    "obj/ETC/file_contexts.bin_intermediates/file_contexts.bin", err);
+           product_add_file(product, "META/file_contexts.bin", NULL,
+                            "obj/ETC/file_contexts.bin_intermediates/file_contexts.bin", err);
 }
 
 static bool add_extra(struct product *product, const char *extra, struct err *err)
@@ -216,7 +147,7 @@ static bool add_extra(struct product *product, const char *extra, struct err *er
     if (parts.count == 0 || strings_contain(&parts, "..") || strings_contain(&parts, "."))
         return err_set(err, "--add %s: expected PATH/IN/ZIP=FILE", extra);
     SCOPED_FREE char *path = strings_join(&parts, "/");
-    return add_file(product, path, extra + strlen(name) + 1, NULL, err);
+    return product_add_file(product, path, extra + strlen(name) + 1, NULL, err);
 }
 
 static bool add_named_files(struct product *product, struct err *err)
@@ -225,7 +156,7 @@ static bool add_named_files(struct product *product, struct err *err)
     for (size_t i = 0; i < options->radio_images.count; i++) {
         const char *image = options->radio_images.items[i];
         SCOPED_FREE char *path = path_join("RADIO", path_basename(image));
-        if (!add_file(product, path, image, NULL, err))
+        if (!product_add_file(product, path, image, NULL, err))
             return false;
     }
     for (size_t i = 0; i < options->extras.count; i++) {
@@ -279,18 +210,18 @@ static bool renew_recovery_patch(struct product *product, struct err *err)
 
 static bool read_product(struct product *product, const struct props *overrides, struct err *err)
 {
-    if (!has_file(product, "system/build.prop"))
+    if (!product_has_file(product, "system/build.prop"))
         return err_set(err, "%s: not a product directory: it has no system/build.prop",
                        product->directory);
     if (!read_settings(product, overrides, err) || !add_trees(product, err) ||
-        !add_boot_parts(product, err) || !add_ota_folder(product, err) ||
+        !product_add_boot_parts(product, err) || !add_ota_folder(product, err) ||
         !add_meta_folder(product, err) || !add_named_files(product, err) ||
         !read_overrides(product, err) || !build_interpret(product->build, &product->settings, err))
         return false;
     complete_settings(product->build);
     for (size_t i = 0; i < AREA_COUNT; i++)
         build_write_config(product->build, &AREAS[i]);
-    return renew_recovery_patch(product, err);
+    return product_add_board_files(product, err) && renew_recovery_patch(product, err);
 }
 
 bool build_read_product(struct build *build, const char *directory,

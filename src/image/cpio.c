@@ -8,7 +8,6 @@
 
 #define MAGIC "070701"
 #define MAGIC_WITH_CHECKSUMS "070702"
-#define TRAILER_NAME "TRAILER!!!"
 #define FIELD_WIDTH 8
 #define RECORD_ALIGNMENT 4
 #define ARCHIVE_ALIGNMENT 256
@@ -93,7 +92,7 @@ bool cpio_add_tree(struct cpio_writer *writer, const struct subtree *tree, const
 
 void cpio_finish(struct cpio_writer *writer, uint32_t trailer_mode)
 {
-    add_record(writer, TRAILER_NAME, trailer_mode, span_of_text(""));
+    add_record(writer, CPIO_TRAILER_NAME, trailer_mode, span_of_text(""));
     buffer_pad(&writer->archive, ARCHIVE_ALIGNMENT);
 }
 
@@ -231,7 +230,7 @@ bool cpio_read(struct span archive, struct tree *tree, const char *prefix, struc
         struct record record = {0};
         if (!read_record(&reader, archive, &record, err))
             return false;
-        if (str_equal(record.name, TRAILER_NAME)) {
+        if (str_equal(record.name, CPIO_TRAILER_NAME)) {
             if (*prefix)
                 tree_put_directory(tree, prefix)->attrs.mode =
                     record.fields[FIELD_MODE] & PERMISSION_BITS;

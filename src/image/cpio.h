@@ -4,6 +4,7 @@
 
 #include "tree/tree.h"
 
+#define CPIO_TRAILER_NAME "TRAILER!!!"
 /* The mode that mkbootfs's built-in table gives the closing record. */
 #define CPIO_STANDARD_TRAILER_MODE 0644
 

@@ -6,6 +6,7 @@
 #include "sign/der.h"
 #include "sign/openssl_util.h"
 #include "sign/pem.h"
+#include "sign/test_key.h"
 
 #define CERTIFICATE_SIZE_LIMIT MIB
 
@@ -77,6 +78,8 @@ bool certificate_parse(struct certificate *certificate, struct span bytes, struc
 
 bool certificate_load(struct certificate *certificate, const char *path, struct err *err)
 {
+    if (str_equal(path, TEST_CERTIFICATE_PATH))
+        return certificate_parse(certificate, span_of_text(TEST_KEY_CERTIFICATE), err);
     SCOPED_BUFFER bytes = {0};
     if (!file_read(path, CERTIFICATE_SIZE_LIMIT, &bytes, err))
         return false;

@@ -5,6 +5,8 @@
 #include "sign/public_key.h"
 
 #define CERTIFICATE_SUFFIX ".x509.pem"
+/* For certificate_load: the test key's, which is compiled in. */
+#define TEST_CERTIFICATE_PATH "(built in)/testkey" CERTIFICATE_SUFFIX
 
 /* Empty when zeroed. */
 struct certificate {

@@ -1,0 +1,35 @@
+/* The files of a product directory that only its board's vendor knows. */
+#include <fnmatch.h>
+
+#include "base/files.h"
+#include "build/board.h"
+#include "build/partition_sizes.h"
+#include "build/product.h"
+#include "build/ramdisks.h"
+
+/* A file that --add or an earlier row put there stays. */
+static bool add_first_match(struct product *product, const struct board_file *file,
+                            const struct strings *names, struct err *err)
+{
+    for (size_t i = 0; i < names->count && !tree_find(&product->build->tree, file->path); i++) {
+        if (fnmatch(file->pattern, names->items[i], 0) == 0 &&
+            !product_add_file(product, file->path, NULL, names->items[i], err))
+            return false;
+    }
+    return true;
+}
+
+bool product_add_board_files(struct product *product, struct err *err)
+{
+    struct build *build = product->build;
+    const struct board *board = NULL;
+    SCOPED_STRINGS names = {0};
+    if (!board_of(build, &board, err) || !directory_list(product->directory, &names, err))
+        return false;
+    for (const struct board_file *file = board->files; file && file->pattern; file++) {
+        if (!add_first_match(product, file, &names, err))
+            return false;
+    }
+    return build_adopt_partition_sizes(build, product->runtime, err) &&
+           build_refresh_ramdisks(build, err);
+}

@@ -1,0 +1,12 @@
+/* The first part of build.prop, which says what the build is. */
+#ifndef OTAFORGE_STAGE_BUILD_INFO_H
+#define OTAFORGE_STAGE_BUILD_INFO_H
+
+#include "stage/staging.h"
+
+/* "user", "userdebug" or "eng". */
+const char *build_variant(struct staging *staging);
+/* Appends its lines. */
+bool build_info_format(struct staging *staging, struct buffer *text, struct err *err);
+
+#endif
