@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_BUILD_ADD_IMAGES_H
 #define OTAFORGE_BUILD_ADD_IMAGES_H
 
-#include "build/build.h"
+#include "build/boot_images.h"
 
 enum images_to_add {
     IMAGES_MISSING,  /* keep what is there */
@@ -27,5 +27,8 @@ bool build_can_add_images(const struct build *build, enum images_to_add which, s
  */
 bool build_add_images(struct build *build, enum images_to_add which, const struct runtime *runtime,
                       struct err *err);
+/* That step alone. It does nothing for a release that keeps the patch only in packages. */
+bool build_refresh_recovery_patch(struct build *build, const struct boot_images *images,
+                                  const struct runtime *runtime, struct err *err);
 
 #endif

@@ -248,7 +248,7 @@ static bool make_script(const struct build *build, const struct boot_images *ima
     return true;
 }
 
-static bool make_payload(const struct build *build, const struct boot_images *images,
+bool recovery_patch_make(const struct build *build, const struct boot_images *images,
                          const struct runtime *runtime, struct buffer *payload, struct err *err)
 {
     if (ships_whole_image(build)) {
@@ -280,7 +280,7 @@ bool recovery_patch_add(struct build *build, const struct boot_images *images,
     SCOPED_BUFFER script = {0};
     if (!recovery_paths_of(build, &paths, err) ||
         !make_script(build, images, paths.payload, &script, err) ||
-        !make_payload(build, images, runtime, &payload, err))
+        !recovery_patch_make(build, images, runtime, &payload, err))
         return false;
     build_put_file(build, paths.payload, content_of_buffer(&payload));
     struct node *node = build_put_file(build, paths.script, content_of_buffer(&script));

@@ -27,6 +27,9 @@ bool recovery_patch_warn_of_own_script(const struct build *build, const struct r
                                        struct err *err);
 /* Removes the pair, from every place where a release keeps it. */
 void recovery_patch_remove(struct build *build);
+/* Fills an empty `payload` with the patch alone, or the whole image with full_recovery_image. */
+bool recovery_patch_make(const struct build *build, const struct boot_images *images,
+                         const struct runtime *runtime, struct buffer *payload, struct err *err);
 /* Makes the pair and puts it into the build. Does nothing if either image is empty. */
 bool recovery_patch_add(struct build *build, const struct boot_images *images,
                         const struct runtime *runtime, struct err *err);

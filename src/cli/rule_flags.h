@@ -7,5 +7,8 @@
 
 /* Reads the flags "sdk", "product_out" and "file_contexts", of which a command may lack any. */
 bool attr_rules_of_flags(struct call *call, struct attr_rules *rules, struct err *err);
+/* The same, for a command that takes the last two as arguments. Either may be NULL. */
+bool attr_rules_of_paths(struct call *call, const char *directory, const char *contexts_path,
+                         struct attr_rules *rules, struct err *err);
 
 #endif

@@ -49,10 +49,10 @@ struct fs_options {
         uint32_t page_size;  /* 2048 */
         uint32_t spare_size; /* 64 */
         bool big_endian;
+        uint32_t erase_block_size; /* if it is known, room is left for bad blocks */
     } yaffs2;
     struct {
         const char *compressor; /* "gzip" */
-        const char *compressor_options;
         uint32_t block_size;
     } squashfs;
 };
@@ -71,6 +71,8 @@ struct fs_image {
 /* From "ext4", "yaffs2", ... The error lists the known names. */
 bool fs_type_parse(const char *name, enum fs_type *type, struct err *err);
 const char *fs_type_name(enum fs_type type);
+/* Reads mkyaffs2image's "-c PAGE -s SPARE" into `options`. */
+bool fs_parse_yaffs2_flags(struct fs_options *options, const char *flags, struct err *err);
 
 /*
  * The same files and options give the same bytes. If they do not fit, the error gives both sizes
@@ -80,6 +82,16 @@ bool fs_image_build(struct fs_image *image, const struct subtree *files,
                     const struct fs_options *options, const struct runtime *runtime,
                     struct err *err);
 void fs_image_free(struct fs_image *image);
+
+/* What lstat would give for a file or a symlink. */
+uint64_t node_size(const struct node *node);
+/* Sets `sorted`, which is to free(), to the files and symlinks, and returns their count. */
+size_t files_largest_first(const struct subtree *files, const struct node ***sorted);
+/* Fails if `needed` is over a `capacity` that is not 0, with both sizes and the largest files. */
+bool fs_check_room(const struct subtree *files, uint64_t needed, uint64_t capacity,
+                   struct err *err);
+/* Whether so little is left that it deserves a warning. */
+bool fs_is_nearly_full(uint64_t needed, uint64_t capacity);
 
 /* The file that gets flashed: sparse or raw, as the options said. */
 const struct virtual_file *fs_image_file(const struct fs_image *image);

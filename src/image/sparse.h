@@ -19,7 +19,8 @@ bool sparse_open(struct virtual_file *raw, const struct content *stored, bool *w
 
 /*
  * Makes an empty `sparse` the sparse form of `raw`, which it borrows and which must not move.
- * Without `use_fill`, fills are written out, for bootloaders that know no fill chunks.
+ * Its size must be whole blocks. Without `use_fill`, fills are written out, for bootloaders that
+ * know no fill chunks.
  */
 void sparse_encode(struct virtual_file *sparse, const struct virtual_file *raw, uint32_t block_size,
                    bool use_fill);

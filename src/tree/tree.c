@@ -180,3 +180,22 @@ struct node *tree_put_symlink(struct tree *tree, const char *path, const char *t
     node->link_target = copy;
     return node;
 }
+
+void tree_put_subtree(struct tree *tree, const char *path, const struct subtree *source)
+{
+    struct node *top = tree_put_directory(tree, path);
+    if (source->top)
+        attrs_assign(&top->attrs, &source->top->attrs);
+    for (size_t i = 0; i < source->count; i++) {
+        const struct node *node = source->nodes[i];
+        SCOPED_FREE char *copy_path = path_join(path, subtree_path(source, node));
+        struct node *copy = NULL;
+        if (node->kind == NODE_FILE)
+            copy = tree_put_file(tree, copy_path, content_borrow(&node->content));
+        else if (node->kind == NODE_SYMLINK)
+            copy = tree_put_symlink(tree, copy_path, node->link_target);
+        else
+            copy = tree_put_directory(tree, copy_path);
+        attrs_assign(&copy->attrs, &node->attrs);
+    }
+}

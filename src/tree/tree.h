@@ -70,6 +70,8 @@ const char *subtree_path(const struct subtree *subtree, const struct node *node)
 struct node *tree_put_file(struct tree *tree, const char *path, struct content content);
 struct node *tree_put_directory(struct tree *tree, const char *path);
 struct node *tree_put_symlink(struct tree *tree, const char *path, const char *target);
+/* Adds another tree's directory as `path`, with all its metadata. The contents are borrowed. */
+void tree_put_subtree(struct tree *tree, const char *path, const struct subtree *source);
 /* Removes a node, if it is there, and all below it. */
 void tree_remove(struct tree *tree, const char *path);
 

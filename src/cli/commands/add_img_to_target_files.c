@@ -1,0 +1,67 @@
+#include <sys/stat.h>
+
+#include "base/draft.h"
+#include "base/files.h"
+#include "build/add_images.h"
+#include "build/build_io.h"
+#include "cli/command.h"
+
+static const struct flag FLAGS[] = {
+    {'a', "add_missing", NULL, "keep the images that are there, and add the rest"},
+    {'r', "rebuild_recovery", NULL,
+     "ignored: a recovery patch that is out of date is always remade"},
+    {'p', "path", "DIR", "ignored: no other programs are run"},
+    {0, "set", "KEY=VALUE", "change a setting of misc_info.txt first; may be repeated"},
+    {0},
+};
+
+/* The zip stays where a symlink leads, and as private as it was. */
+static bool replace_zip(const struct build *build, const char *path, const struct runtime *runtime,
+                        struct err *err)
+{
+    SCOPED_FREE char *real_path = realpath(path, NULL);
+    struct stat status;
+    if (!real_path || stat(real_path, &status) != 0)
+        return err_system(err, "%s", path);
+    SCOPED_DRAFT draft = {0};
+    report_step(runtime, "Writing %s", path);
+    if (!draft_open(&draft, real_path, err) ||
+        !build_write_target_files(build, &draft.storage, runtime, err))
+        return false;
+    if (fchmod(draft.storage.fd, status.st_mode & 0777) != 0)
+        return err_system(err, "%s", path);
+    return draft_commit(&draft, err);
+}
+
+static bool run(struct call *call, struct err *err)
+{
+    const char *path = call->args.items[0];
+    if (directory_exists(path))
+        return err_set(err, "%s: is a directory; make a zip of it with `otaforge target-files`",
+                       path);
+    SCOPED_BUILD_OPTIONS options = {0};
+    SCOPED_STRINGS pairs = flag_values(call, "set");
+    for (size_t i = 0; i < pairs.count; i++) {
+        if (!props_parse_pair(&options.settings, pairs.items[i], err))
+            return usage_error(call, err_wrap(err, "--set"));
+    }
+    enum images_to_add which = flag_given(call, "add_missing") ? IMAGES_MISSING : IMAGES_ALL;
+    SCOPED_BUILD build = {0};
+    return build_open(&build, path, &options, &call->runtime, err) &&
+           build_add_images(&build, which, &call->runtime, err) &&
+           replace_zip(&build, path, &call->runtime, err);
+}
+
+const struct command command_add_img_to_target_files = {
+    .name = "add_img_to_target_files",
+    .aosp_name = "add_img_to_target_files",
+    .summary = "add IMAGES/ to a target-files zip, in place",
+    .arguments = "TARGET_FILES.zip",
+    .details = "Images that are already there are built anew, unless -a is given. The zip is\n"
+               "replaced in one step, or not at all.",
+    .example = "otaforge add_img_to_target_files demo-target_files-2.zip",
+    .flags = {FLAGS},
+    .min_args = 1,
+    .max_args = 1,
+    .run = run,
+};
