@@ -99,8 +99,8 @@ void build_give_standard_attrs(const struct build *build, struct node *node)
 {
     SCOPED_FREE char *path = device_path_of(node->path);
     const struct area *area = area_of_path(node->path);
-    /* Android's makefile looks the top of a ramdisk up as a file with no name. */
-    bool as_file = is_ramdisk(area) && str_equal(path, "/");
+    bool as_file = is_ramdisk(area) && str_equal(path, "/") &&
+                   !release_has(&build->release, FEATURE_RAMDISK_TOP_IS_DIRECTORY);
     attr_rules_apply(build->rules, path + 1, as_file ? NODE_FILE : node->kind, &node->attrs);
 
     SCOPED_FREE char *parent_path = path_parent(node->path);

@@ -45,7 +45,8 @@ enum feature {
     FEATURE_UNNAMED_CONFIG_ROOT,
     FEATURE_COMPILED_FILE_CONTEXTS,
     FEATURE_RAMDISK_CONFIG, /* ramdisk modes come from META/, not from the standard table */
-    FEATURE_BOOT_FULL_CMDLINE_FIELD, /* a long command line is split at 512 bytes, not 511 */
+    FEATURE_RAMDISK_TOP_IS_DIRECTORY, /* not a file with no name, when its mode is looked up */
+    FEATURE_BOOT_FULL_CMDLINE_FIELD,  /* a long command line is split at 512 bytes, not 511 */
     FEATURE_BOOT_OMITS_UNUSED_ADDRESSES,
     FEATURE_SPARSE_FILL,          /* bootloaders take fill chunks */
     FEATURE_ROOT_IN_SYSTEM_IMAGE, /* even without system_root_image */

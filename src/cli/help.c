@@ -1,5 +1,7 @@
 #include "cli/help.h"
 
+#include <limits.h>
+
 #define LINE_WIDTH 80
 #define FLAG_COLUMN_WIDTH 30
 
@@ -21,27 +23,63 @@ static int compare_ranks(const void *a, const void *b)
 {
     const struct command *first = *(const struct command *const *)a;
     const struct command *second = *(const struct command *const *)b;
-    return first->rank != second->rank ? first->rank - second->rank
-                                       : strcmp(first->name, second->name);
+    if (first->rank == second->rank)
+        return strcmp(first->name, second->name);
+    return (first->rank ? first->rank : INT_MAX) - (second->rank ? second->rank : INT_MAX);
+}
+
+struct command_list commands_by_rank(void)
+{
+    struct command_list list = {0};
+    for (size_t i = 0; i < COMMAND_COUNT; i++)
+        LIST_PUSH(&list, COMMANDS[i]);
+    LIST_SORT(&list, compare_ranks);
+    return list;
+}
+
+void offered_flags_free(struct offered_flags *flags)
+{
+    free(flags->items);
+}
+
+static void offer_group(struct offered_flags *flags, const struct flag *group)
+{
+    for (const struct flag *flag = group; flag && flag->name; flag++) {
+        struct offered_flag offered = {flag, group, flag->letter};
+        bool is_hidden = false;
+        for (size_t i = 0; i < flags->count; i++) {
+            is_hidden = is_hidden || str_equal(flags->items[i].flag->name, flag->name);
+            if (flags->items[i].letter == flag->letter)
+                offered.letter = 0;
+        }
+        if (!is_hidden)
+            LIST_PUSH(flags, offered);
+    }
+}
+
+struct offered_flags flags_offered_by(const struct command *command)
+{
+    struct offered_flags flags = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(command->flags); i++)
+        offer_group(&flags, command->flags[i]);
+    offer_group(&flags, COMMON_FLAGS);
+    return flags;
 }
 
 void help_print_overview(FILE *out)
 {
-    LIST(const struct command *) ranked = {0};
+    struct command_list ranked = commands_by_rank();
     SCOPED_STRINGS aosp_names = {0};
     for (size_t i = 0; i < COMMAND_COUNT; i++) {
-        if (COMMANDS[i]->rank > 0)
-            LIST_PUSH(&ranked, COMMANDS[i]);
         if (COMMANDS[i]->aosp_name)
             strings_add(&aosp_names, COMMANDS[i]->aosp_name);
     }
-    LIST_SORT(&ranked, compare_ranks);
     strings_sort(&aosp_names);
 
     fputs("otaforge packages Android builds for non-A/B devices.\n\n"
           "Usage: otaforge COMMAND [FLAGS] ARGUMENTS\n\nCommands:\n",
           out);
-    for (size_t i = 0; i < ranked.count; i++) {
+    for (size_t i = 0; i < ranked.count && ranked.items[i]->rank > 0; i++) {
         int column = fprintf(out, "  %-19s", ranked.items[i]->name);
         print_wrapped(out, ranked.items[i]->summary, column, column);
     }
@@ -59,24 +97,17 @@ void help_print_usage(FILE *out, const struct command *command)
     fprintf(out, "Usage: otaforge %s [FLAGS] %s\n", command->name, command->arguments);
 }
 
-/* The first flag with a letter or name is the one that gets it. */
-static void print_flags(FILE *out, const struct flag *flags, struct strings *taken)
+static void print_flag(FILE *out, const struct offered_flag *offered)
 {
-    for (const struct flag *flag = flags; flag && flag->name; flag++) {
-        if (strings_contain(taken, flag->name))
-            continue;
-        const char letter[] = {'-', flag->letter, ',', '\0'};
-        bool has_letter = flag->letter && !strings_contain(taken, letter);
-        strings_add(taken, letter);
-        strings_add(taken, flag->name);
-        int column = fprintf(out, "  %-3s --%s", has_letter ? letter : "", flag->name);
-        if (flag->value_name)
-            column += fprintf(out, " %s", flag->value_name);
-        if (column + 2 > FLAG_COLUMN_WIDTH)
-            column = fprintf(out, "\n") - 1;
-        fprintf(out, "%*s", FLAG_COLUMN_WIDTH - column, "");
-        print_wrapped(out, flag->help, FLAG_COLUMN_WIDTH, FLAG_COLUMN_WIDTH);
-    }
+    const struct flag *flag = offered->flag;
+    const char letter[] = {'-', offered->letter, ',', '\0'};
+    int column = fprintf(out, "  %-3s --%s", offered->letter ? letter : "", flag->name);
+    if (flag->value_name)
+        column += fprintf(out, " %s", flag->value_name);
+    if (column + 2 > FLAG_COLUMN_WIDTH)
+        column = fprintf(out, "\n") - 1;
+    fprintf(out, "%*s", FLAG_COLUMN_WIDTH - column, "");
+    print_wrapped(out, flag->help, FLAG_COLUMN_WIDTH, FLAG_COLUMN_WIDTH);
 }
 
 void help_print_command(FILE *out, const struct command *command)
@@ -86,9 +117,8 @@ void help_print_command(FILE *out, const struct command *command)
     if (command->details)
         fprintf(out, "\n%s\n", command->details);
     fputs("\nFlags:\n", out);
-    SCOPED_STRINGS taken = {0};
-    for (size_t i = 0; i < ARRAY_COUNT(command->flags); i++)
-        print_flags(out, command->flags[i], &taken);
-    print_flags(out, COMMON_FLAGS, &taken);
+    SCOPED_OFFERED_FLAGS flags = flags_offered_by(command);
+    for (size_t i = 0; i < flags.count; i++)
+        print_flag(out, &flags.items[i]);
     fprintf(out, "\nExample:\n  %s\n", command->example);
 }

@@ -12,9 +12,6 @@ static const struct flag FLAGS[] = {
     {0},
 };
 
-/* In these releases the standard table takes the trailer for a directory. */
-static const struct sdk_range DIRECTORY_TRAILER = {26, SDK_NEWEST};
-
 struct modes {
     struct attr_rules rules;
     const char *list_path; /* NULL without -f */
@@ -87,7 +84,7 @@ static bool run(struct call *call, struct err *err)
         if (!add_directory(&writer, &modes, call->args.items[i], err))
             return false;
     }
-    bool is_directory = release_within(&modes.rules.release, DIRECTORY_TRAILER);
+    bool is_directory = release_has(&modes.rules.release, FEATURE_RAMDISK_TOP_IS_DIRECTORY);
     uint32_t mode = 0;
     if (!mode_of(&modes, CPIO_TRAILER_NAME, is_directory ? NODE_DIRECTORY : NODE_FILE, &mode, err))
         return false;
