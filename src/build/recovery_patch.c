@@ -109,6 +109,14 @@ static const struct node *bonus_of(const struct build *build)
     return tree_find_file(&build->tree, path);
 }
 
+/* Only a deflate chunk can use it. */
+static const struct node *bonus_to_use(const struct build *build)
+{
+    bool has_chunks =
+        !ships_whole_image(build) && release_has(&build->release, FEATURE_CLASSIC_ZLIB);
+    return has_chunks ? bonus_of(build) : NULL;
+}
+
 static bool mentions_sha1(const struct buffer *script, const struct buffer *image)
 {
     return span_contains(buffer_span(script), span_of_text(sha1_hex(buffer_span(image)).text));
@@ -208,7 +216,7 @@ static void add_install_command(const struct build *build, const char *payload,
                                 const struct partition_name *boot,
                                 const struct partition_name *recovery, struct buffer *script)
 {
-    const struct node *bonus_node = ships_whole_image(build) ? NULL : bonus_of(build);
+    const struct node *bonus_node = bonus_to_use(build);
     SCOPED_FREE char *bonus = bonus_node ? device_path_of(bonus_node->path) : NULL;
     bool long_flags = release_has(&build->release, FEATURE_APPLYPATCH_LONG_FLAGS);
     buffer_add_text(script, "applypatch");
@@ -256,7 +264,7 @@ bool recovery_patch_make(const struct build *build, const struct boot_images *im
         return true;
     }
     SCOPED_BUFFER bonus = {0};
-    const struct node *bonus_node = bonus_of(build);
+    const struct node *bonus_node = bonus_to_use(build);
     if (bonus_node && !content_load(&bonus_node->content, &bonus, err))
         return false;
     struct diff_options options = {

@@ -22,7 +22,22 @@ enum feature {
     FEATURE_PACKAGE_FILE_CONTEXTS,
     FEATURE_LONG_METADATA, /* ota-type, ota-required-cache, ... */
     FEATURE_VENDOR_IN_PACKAGES,
+    FEATURE_STORED_METADATA,
+    FEATURE_PROPERTY_FILES, /* and post-sdk-level and post-security-patch-level */
+    FEATURE_METADATA_PROTO,
+    /* The updater's block commands */
+    FEATURE_TRANSFER_LIST_1,
+    FEATURE_TRANSFER_LIST_2,
+    FEATURE_TRANSFER_LIST_3,
+    FEATURE_TRANSFER_LIST_4,
+    FEATURE_STASH_IN_CACHE,
+    FEATURE_DRY_VERIFY,     /* block_image_verify writes no stashes */
+    FEATURE_BLOCK_RECOVERY, /* check_first_block and block_image_recover */
+    FEATURE_BROTLI,
+    FEATURE_DYNAMIC_PARTITIONS,
     /* The updater */
+    FEATURE_TWO_STEP,
+    FEATURE_PATCH_PARTITION,
     FEATURE_RETOUCH,
     FEATURE_FORMAT_MOUNT_POINT,
     FEATURE_MOUNT_OPTIONS,
