@@ -1,6 +1,7 @@
 #include "build/board.h"
 
 #include "base/str.h"
+#include "build/image_saving.h"
 
 static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
 
@@ -16,9 +17,9 @@ static const struct board_file MEDIATEK_FILES[] = {
 };
 
 static const struct board_file ROCKCHIP_FILES[] = {
-    {"parameter", BOARD_PARAMETER_PATH},
-    {"parameter.txt", BOARD_PARAMETER_PATH},
-    {0},
+    {"parameter", BOARD_PARAMETER_PATH},       {"parameter.txt", BOARD_PARAMETER_PATH},
+    {"misc*.img", BOARD_COPIED_FOLDER "/"},    {"pcba_*.img", BOARD_COPIED_FOLDER "/"},
+    {"resource.img", BOARD_COPIED_FOLDER "/"}, {0},
 };
 
 static const struct board BOARDS[] = {
@@ -31,12 +32,15 @@ static const struct board BOARDS[] = {
         .recovery_drops_root_res = true,
         .updater_names = MEDIATEK_UPDATER_NAMES,
         .files = MEDIATEK_FILES,
+        .outputs = MEDIATEK_OUTPUTS,
     },
     {
         .name = "rockchip",
         .boot_id_covers_header = true,
+        .kernel_may_be_krnl = true,
         .recovery_drops_root_res = true,
         .files = ROCKCHIP_FILES,
+        .outputs = ROCKCHIP_OUTPUTS,
     },
 };
 

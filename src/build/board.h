@@ -16,18 +16,21 @@ struct partition_alias {
 /* A file at the top of a product directory. A list ends with a zeroed one. */
 struct board_file {
     const char *pattern; /* of its name, with wildcards */
-    const char *path;    /* in target-files */
+    const char *path;    /* in target-files; a folder, ending in "/", takes every match */
 };
 
 #define BOARD_SCATTER_PATH "OTA/scatter.txt"
 #define BOARD_OTA_SCATTER_PATH "OTA/ota_scatter.txt"
 #define BOARD_PARAMETER_PATH "OTA/parameter"
+/* Finished images that are only passed on to the flash tool. */
+#define BOARD_COPIED_FOLDER "OTA/flash"
 
 struct board {
     const char *name;
     /* The kernel and the ramdisks get MediaTek's header, and target-files keeps the ramdisks. */
     bool wraps_boot_parts;
     bool boot_id_covers_header;
+    bool kernel_may_be_krnl; /* in Rockchip's wrapper, which a boot image must not hold */
     bool recovery_drops_root_res;
     /*
      * Its updater finds an eMMC partition by a bare name, as in the fstab row "/boot emmc boot",
@@ -35,6 +38,7 @@ struct board {
      */
     const struct partition_alias *updater_names;
     const struct board_file *files;
+    const struct image_output *outputs; /* see image_saving.h */
 };
 
 bool board_named(const char *name, const struct board **board, struct err *err);

@@ -6,7 +6,11 @@
 #include "build/board.h"
 #include "build/ramdisks.h"
 #include "image/boot_flags.h"
+#include "image/filesystem.h"
 #include "image/mtk.h"
+#include "image/rockchip.h"
+
+#define EXT2_BLOCK_SIZE 1024
 
 struct image_kind {
     const char *name;
@@ -121,6 +125,43 @@ static bool check_can_assemble(const struct build *build, const struct image_kin
     return true;
 }
 
+/* For a boot loader that reads files, such as GRUB. */
+static bool write_as_ext2(const struct boot_image *image, struct buffer *out, struct err *err)
+{
+    SCOPED_TREE files = {0};
+    tree_put_file(&files, "cmdline", content_of_text(image->settings.cmdline));
+    for (size_t i = 0; i < BOOT_PART_COUNT; i++) {
+        if (image->parts[i].size > 0)
+            tree_put_file(&files, boot_part_name(i), content_of_span(image->parts[i]));
+    }
+    const struct subtree all = tree_under(&files, "");
+    const struct fs_options options = {.type = FS_EXT2, .ext.block_size = EXT2_BLOCK_SIZE};
+    SCOPED_FS_IMAGE file_system = {0};
+    if (!fs_image_build(&file_system, &all, &options, &(struct runtime){0}, err))
+        return false;
+    const struct content content = virtual_file_content(&file_system.raw);
+    return content_load(&content, out, err);
+}
+
+static bool write_image(const struct build *build, const struct image_kind *kind,
+                        const struct board *board, struct boot_image *image, struct buffer *out,
+                        struct err *err)
+{
+    struct span *kernel = &image->parts[BOOT_KERNEL];
+    if (board->kernel_may_be_krnl && rockchip_has_tag(*kernel, ROCKCHIP_KERNEL_TAG) &&
+        !rockchip_unwrap(*kernel, ROCKCHIP_KERNEL_TAG, kernel, err))
+        return err_wrap(err, "the kernel");
+    if (str_equal(kind->name, "boot") && props_is_true(&build->settings, "bootimage_use_ext2"))
+        return write_as_ext2(image, out, err);
+    const struct release *release = &build->release;
+    const struct boot_dialect dialect = {
+        .ends_first_cmdline_field = !release_has(release, FEATURE_BOOT_FULL_CMDLINE_FIELD),
+        .omits_unused_addresses = release_has(release, FEATURE_BOOT_OMITS_UNUSED_ADDRESSES),
+        .id_covers_header = board->boot_id_covers_header,
+    };
+    return boot_image_write(image, dialect, out, err);
+}
+
 static bool assemble(const struct build *build, const struct image_kind *kind, struct buffer *out,
                      struct err *err)
 {
@@ -144,13 +185,7 @@ static bool assemble(const struct build *build, const struct image_kind *kind, s
         mtk_wrap_once(&parts.bytes[BOOT_KERNEL], "KERNEL");
     for (size_t i = 0; i < BOOT_PART_COUNT; i++)
         image.parts[i] = buffer_span(&parts.bytes[i]);
-    const struct release *release = &build->release;
-    const struct boot_dialect dialect = {
-        .ends_first_cmdline_field = !release_has(release, FEATURE_BOOT_FULL_CMDLINE_FIELD),
-        .omits_unused_addresses = release_has(release, FEATURE_BOOT_OMITS_UNUSED_ADDRESSES),
-        .id_covers_header = board->boot_id_covers_header,
-    };
-    return boot_image_write(&image, dialect, out, err) ||
+    return write_image(build, kind, board, &image, out, err) ||
            err_wrap(err, "%s: %s.img", build->origin, kind->name);
 }
 
@@ -182,6 +217,19 @@ bool build_boot_image(const struct build *build, const char *name, struct buffer
             err, "%s: %s.img is too large: it has %zu bytes, and its partition %" PRIu64 " (%s)",
             build->origin, name, image->size, limit, size_key);
     return true;
+}
+
+void boot_image_warn_if_nearly_full(const struct build *build, const char *name, size_t size,
+                                    const struct runtime *runtime)
+{
+    SCOPED_FREE char *size_key = str_format("%s_size", name);
+    uint64_t limit = 0;
+    struct err reported_before;
+    /* An image with an AVB footer always has the size of its partition. */
+    if (build_get_size(build, size_key, &limit, &reported_before) && size < limit &&
+        fs_is_nearly_full(size, limit))
+        report_warning(runtime, "%s.img is nearly full: it takes %zu of %" PRIu64 " bytes", name,
+                       size, limit);
 }
 
 struct pair_job {

@@ -15,11 +15,13 @@ struct boot_images {
 void boot_images_free(struct boot_images *images);
 
 /*
- * `name` is "boot" or "recovery". BOOTABLE_IMAGES/ wins over IMAGES/, which wins over building it,
- * byte for byte as that release's tools do. An image too large for its partition is an error.
+ * `name` is "boot", "recovery" or "factory". BOOTABLE_IMAGES/ wins over IMAGES/, which wins over
+ * building it, byte for byte as that release's tools do. One too large for its partition fails.
  */
 bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
                       struct err *err);
+void boot_image_warn_if_nearly_full(const struct build *build, const char *name, size_t size,
+                                    const struct runtime *runtime);
 /* Both, side by side. */
 bool build_boot_images(const struct build *build, struct boot_images *images,
                        const struct runtime *runtime, struct err *err);

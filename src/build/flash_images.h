@@ -5,12 +5,16 @@
 #include "base/str.h"
 #include "build/build.h"
 
-/*
- * Writes images into `directory`, which it makes, and adds their paths to `written`. `names` are
- * such as "system", "boot.img" or "installed-files"; with none, it writes all that the build has.
- * An image in IMAGES/ is copied as it is.
- */
-bool build_save_images(struct build *build, const struct strings *names, const char *directory,
+struct image_request {
+    const char *directory;
+    /* Such as "system", "boot.img" or "installed-files". With none, all that the build has. */
+    const struct strings *names;
+    /* On boards that can: boot.img is the ramdisk alone, which no package can patch. */
+    bool keeps_kernel_apart;
+};
+
+/* Makes the directory, and adds each path to `written`. An image in IMAGES/ is copied as it is. */
+bool build_save_images(struct build *build, const struct image_request *request,
                        struct strings *written, const struct runtime *runtime, struct err *err);
 
 /* Adds what IMAGES/ lacks to the build, and writes it with android-info.txt. */

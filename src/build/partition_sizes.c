@@ -4,6 +4,7 @@
 
 #include "base/files.h"
 #include "build/board.h"
+#include "build/partition_table.h"
 
 static const char *const TABLE_PATHS[] = {BOARD_SCATTER_PATH, BOARD_OTA_SCATTER_PATH,
                                           BOARD_PARAMETER_PATH};
@@ -27,8 +28,13 @@ static const char *table_name(const struct build *build)
     return node->content.kind == CONTENT_FILE ? node->content.path : node->path;
 }
 
-bool build_read_partition_table(const struct build *build, struct partition_table *table,
-                                struct err *err)
+bool build_has_partition_table(const struct build *build)
+{
+    return table_path(build) != NULL;
+}
+
+/* Leaves `table` empty if the build has no such file. */
+static bool read_table(const struct build *build, struct partition_table *table, struct err *err)
 {
     const char *path = table_path(build);
     SCOPED_BUFFER bytes = {0};
@@ -41,7 +47,7 @@ bool build_adopt_partition_sizes(struct build *build, const struct runtime *runt
                                  struct err *err)
 {
     SCOPED_PARTITION_TABLE table = {0};
-    if (!build_read_partition_table(build, &table, err))
+    if (!read_table(build, &table, err))
         return false;
     for (size_t i = 0; i < ARRAY_COUNT(SIZED_PARTITIONS); i++) {
         uint64_t size = partition_table_size_of(&table, SIZED_PARTITIONS[i]);
@@ -49,7 +55,9 @@ bool build_adopt_partition_sizes(struct build *build, const struct runtime *runt
         uint64_t claimed = 0;
         if (size > 0 && !build_get_size(build, key, &claimed, err))
             return false;
-        if (size == 0 || (claimed > 0 && claimed <= size))
+        /* A size for userdata asks for an image that erases it. That is the user's to ask. */
+        bool is_wanted = claimed > size || (claimed == 0 && !str_equal(key, "userdata_size"));
+        if (size == 0 || !is_wanted)
             continue;
         if (claimed > size)
             report_warning(runtime,
@@ -62,11 +70,23 @@ bool build_adopt_partition_sizes(struct build *build, const struct runtime *runt
     return true;
 }
 
+bool build_use_partition_table(struct build *build, const char *path, const char *host_path,
+                               const struct runtime *runtime, struct err *err)
+{
+    struct content content = {0};
+    if (!content_open_file(&content, host_path, err))
+        return false;
+    for (size_t i = 0; i < ARRAY_COUNT(TABLE_PATHS); i++)
+        build_remove(build, TABLE_PATHS[i]);
+    build_put_file(build, path, content);
+    return build_adopt_partition_sizes(build, runtime, err);
+}
+
 bool build_check_fits(const struct build *build, const char *partition, const char *file_name,
                       uint64_t size, struct err *err)
 {
     SCOPED_PARTITION_TABLE table = {0};
-    if (!build_read_partition_table(build, &table, err))
+    if (!read_table(build, &table, err))
         return false;
     uint64_t limit = partition_table_size_of(&table, partition);
     if (limit > 0 && size > limit)

@@ -3,11 +3,11 @@
 #define OTAFORGE_BUILD_PARTITION_SIZES_H
 
 #include "build/build.h"
-#include "build/partition_table.h"
 
-/* Leaves `table` empty if the build has no such file. */
-bool build_read_partition_table(const struct build *build, struct partition_table *table,
-                                struct err *err);
+bool build_has_partition_table(const struct build *build);
+/* Makes the file at `host_path` the build's table, in place of any other, and adopts its sizes. */
+bool build_use_partition_table(struct build *build, const char *path, const char *host_path,
+                               const struct runtime *runtime, struct err *err);
 /*
  * Gives each NAME_size setting that is missing the partition's size, so that all later checks use
  * it. One that claims more than the partition has is lowered, with a warning.

@@ -8,12 +8,15 @@
 #include "build/ramdisks.h"
 
 /* A file that --add or an earlier row put there stays. */
-static bool add_first_match(struct product *product, const struct board_file *file,
-                            const struct strings *names, struct err *err)
+static bool add_matches(struct product *product, const struct board_file *file,
+                        const struct strings *names, struct err *err)
 {
-    for (size_t i = 0; i < names->count && !tree_find(&product->build->tree, file->path); i++) {
-        if (fnmatch(file->pattern, names->items[i], 0) == 0 &&
-            !product_add_file(product, file->path, NULL, names->items[i], err))
+    for (size_t i = 0; i < names->count; i++) {
+        const char *name = names->items[i];
+        SCOPED_FREE char *path =
+            str_format("%s%s", file->path, str_ends_with(file->path, "/") ? name : "");
+        if (fnmatch(file->pattern, name, 0) == 0 && !tree_find(&product->build->tree, path) &&
+            !product_add_file(product, path, NULL, name, err))
             return false;
     }
     return true;
@@ -27,7 +30,7 @@ bool product_add_board_files(struct product *product, struct err *err)
     if (!board_of(build, &board, err) || !directory_list(product->directory, &names, err))
         return false;
     for (const struct board_file *file = board->files; file && file->pattern; file++) {
-        if (!add_first_match(product, file, &names, err))
+        if (!add_matches(product, file, &names, err))
             return false;
     }
     return build_adopt_partition_sizes(build, product->runtime, err) &&

@@ -1,10 +1,22 @@
+#include "build/board.h"
 #include "build/flash_images.h"
+#include "build/partition_sizes.h"
 #include "cli/build_flags.h"
 
 static const struct flag FLAGS[] = {
     {'o', "out", "DIR", "where the images go; required"},
+    {0, "scatter", "FILE", "take the partitions' sizes from this MediaTek scatter file"},
+    {0, "parameter", "FILE", "take them from this Rockchip parameter file"},
+    {0, "ota", NULL, "Rockchip: put the kernel into boot.img, as packages do"},
     {0},
 };
+
+static bool use_table(struct call *call, const char *flag, const char *path, struct build *build,
+                      struct err *err)
+{
+    const char *file = flag_value(call, flag);
+    return !file || build_use_partition_table(build, path, file, &call->runtime, err);
+}
 
 static bool run(struct call *call, struct err *err)
 {
@@ -16,10 +28,14 @@ static bool run(struct call *call, struct err *err)
     for (size_t i = 1; i < call->args.count; i++)
         strings_add(&names, call->args.items[i]);
 
+    const struct image_request request = {
+        .directory = directory, .names = &names, .keeps_kernel_apart = !flag_given(call, "ota")};
     SCOPED_BUILD build = {0};
     SCOPED_STRINGS written = {0};
     if (!check_output_spares(directory, input, err) || !open_new_build(call, input, &build, err) ||
-        !build_save_images(&build, &names, directory, &written, &call->runtime, err))
+        !use_table(call, "scatter", BOARD_SCATTER_PATH, &build, err) ||
+        !use_table(call, "parameter", BOARD_PARAMETER_PATH, &build, err) ||
+        !build_save_images(&build, &request, &written, &call->runtime, err))
         return false;
     SCOPED_BUFFER report = {0};
     for (size_t i = 0; i < written.count; i++)
@@ -34,7 +50,9 @@ const struct command command_images = {
     .arguments = "BUILD --out DIR [NAME...]",
     .details = "BUILD is a product directory or a target-files zip. With no NAME, it makes all\n"
                "that the build has of: installed-files, ramdisk, ramdisk-recovery, boot,\n"
-               "recovery, system, vendor, product, odm, system_ext, userdata and cache.",
+               "recovery, system, vendor, product, odm, system_ext, userdata and cache.\n"
+               "MediaTek boards add secro and factory; Rockchip boards kernel, misc, resource\n"
+               "and parameter.",
     .example = "otaforge images out/target/product/demo --out flash system boot",
     .flags = {FLAGS, BUILD_FLAGS},
     .min_args = 1,
