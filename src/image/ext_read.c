@@ -78,6 +78,14 @@ bool ext_has_magic(const struct content *image)
     return read_superblock(image, &super);
 }
 
+const char *ext_type_name(const struct content *image)
+{
+    struct ext2_super_block super;
+    if (!read_superblock(image, &super) || ext2fs_has_feature_extents(&super))
+        return "ext4";
+    return ext2fs_has_feature_journal(&super) ? "ext3" : "ext2";
+}
+
 /* libext2fs allocates by what the superblock claims, so the claims are checked first. */
 static bool open_image(struct walk *walk, const struct content *image, struct err *err)
 {

@@ -66,7 +66,8 @@ bool ext_volume_check(struct ext_volume *volume, errcode_t code, struct err *err
     return ext_disk_check(&volume->disk, code, err);
 }
 
-bool ext_volume_format(struct ext_volume *volume, const struct fs_options *options, struct err *err)
+bool ext_volume_format(struct ext_volume *volume, const struct fs_options *options,
+                       uint32_t inodes_used, struct err *err)
 {
     uint32_t block_size = options->ext.block_size;
     struct ext2_super_block parameters = {
@@ -85,6 +86,10 @@ bool ext_volume_format(struct ext_volume *volume, const struct fs_options *optio
         return false;
 
     ext2_filsys fs = volume->disk.fs;
+    if (inodes_used > fs->super->s_inodes_count)
+        return err_set(err, "%u inodes are too few: the files need %u", fs->super->s_inodes_count,
+                       inodes_used);
+    volume->inodes_used = inodes_used;
     settle_superblock(fs, options);
     fs->priv_data = volume;
     ext2fs_set_alloc_block_callback(fs, find_free_block, NULL);
@@ -117,6 +122,11 @@ bool ext_volume_take(struct ext_volume *volume, uint64_t count, struct block_run
     return true;
 }
 
+uint64_t ext_volume_free_bytes(const struct ext_volume *volume)
+{
+    return ext2fs_free_blocks_count(volume->disk.fs->super) * volume->disk.block_size;
+}
+
 /* ext4 records where a group's inodes end, and ignores the rest. ext2 and ext3 need zeros there. */
 static void finish_group(ext2_filsys fs, dgrp_t group, uint32_t inodes_used,
                          struct virtual_file *raw)
@@ -138,12 +148,11 @@ static void finish_group(ext2_filsys fs, dgrp_t group, uint32_t inodes_used,
     virtual_file_add_zeros(raw, table + written, table_size - written);
 }
 
-bool ext_volume_finish(struct ext_volume *volume, uint32_t inodes_used, struct virtual_file *raw,
-                       struct err *err)
+bool ext_volume_finish(struct ext_volume *volume, struct virtual_file *raw, struct err *err)
 {
     ext2_filsys fs = volume->disk.fs;
     for (dgrp_t group = 0; group < fs->group_desc_count; group++)
-        finish_group(fs, group, inodes_used, raw);
+        finish_group(fs, group, volume->inodes_used, raw);
     virtual_file_add_zeros(raw, 0, (uint64_t)fs->super->s_first_data_block * fs->blocksize);
     if (!ext_volume_check(volume, ext2fs_flush(fs), err))
         return false;

@@ -13,6 +13,7 @@
 /* Empty when zeroed. It must not move once it is formatted. */
 struct ext_volume {
     struct ext_disk disk;
+    uint32_t inodes_used;
     uint64_t next_block; /* none before it is free */
     bool is_full;        /* why a call failed, if it was for want of room */
 };
@@ -21,7 +22,7 @@ struct ext_volume {
 
 /* `options` has no defaults left to fill in. */
 bool ext_volume_format(struct ext_volume *volume, const struct fs_options *options,
-                       struct err *err);
+                       uint32_t inodes_used, struct err *err);
 void ext_volume_free(struct ext_volume *volume);
 
 /* Like ext_disk_check, and notes a want of room. */
@@ -29,8 +30,8 @@ bool ext_volume_check(struct ext_volume *volume, errcode_t code, struct err *err
 /* Takes `count` blocks, and appends them to `runs`. */
 bool ext_volume_take(struct ext_volume *volume, uint64_t count, struct block_runs *runs,
                      struct err *err);
+uint64_t ext_volume_free_bytes(const struct ext_volume *volume);
 /* Adds all metadata to `raw`, once inodes 1 to `inodes_used` are written. */
-bool ext_volume_finish(struct ext_volume *volume, uint32_t inodes_used, struct virtual_file *raw,
-                       struct err *err);
+bool ext_volume_finish(struct ext_volume *volume, struct virtual_file *raw, struct err *err);
 
 #endif

@@ -327,13 +327,8 @@ static bool write_all(struct writer *writer, struct err *err)
     struct fs_image *image = writer->image;
     uint32_t block_size = writer->options.ext.block_size;
     uint32_t inodes_used = inode_of_entry(writer, writer->job->count) - 1;
-    if (!ext_volume_format(&writer->volume, &writer->options, err))
-        return false;
-    struct ext2_super_block *super = writer->volume.disk.fs->super;
-    if (inodes_used > super->s_inodes_count)
-        return err_set(err, "%u inodes are too few: the files need %u", super->s_inodes_count,
-                       inodes_used);
-    if (!write_reserved_inodes(writer, err))
+    if (!ext_volume_format(&writer->volume, &writer->options, inodes_used, err) ||
+        !write_reserved_inodes(writer, err))
         return false;
     for (size_t i = 0; i < writer->job->count; i++) {
         if (!write_entry(writer, i, err))
@@ -345,8 +340,8 @@ static bool write_all(struct writer *writer, struct err *err)
         virtual_file_add_buffer(&image->raw, block->number * block_size, &block->bytes);
     }
     image->raw.size = writer->options.size;
-    image->used = writer->options.size - ext2fs_free_blocks_count(super) * block_size;
-    return ext_volume_finish(&writer->volume, inodes_used, &image->raw, err);
+    image->used = writer->options.size - ext_volume_free_bytes(&writer->volume);
+    return ext_volume_finish(&writer->volume, &image->raw, err);
 }
 
 static bool has_lost_found(const struct fs_job *job)

@@ -18,6 +18,8 @@ static const struct {
     [FS_EXT3] = {"ext3", ext_write},
     [FS_EXT2] = {"ext2", ext_write},
     [FS_YAFFS2] = {"yaffs2", yaffs2_write},
+    [FS_SQUASHFS] = {"squashfs", squashfs_write},
+    [FS_CRAMFS] = {"cramfs", cramfs_write},
 };
 
 bool fs_type_parse(const char *name, enum fs_type *type, struct err *err)

@@ -52,7 +52,7 @@ struct fs_options {
         uint32_t erase_block_size; /* if it is known, room is left for bad blocks */
     } yaffs2;
     struct {
-        const char *compressor; /* "gzip" */
+        const char *compressor; /* "lz4" */
         uint32_t block_size;
     } squashfs;
 };

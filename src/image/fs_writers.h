@@ -28,5 +28,7 @@ struct fs_job {
  */
 bool ext_write(struct fs_image *image, const struct fs_job *job, struct err *err);
 bool yaffs2_write(struct fs_image *image, const struct fs_job *job, struct err *err);
+bool squashfs_write(struct fs_image *image, const struct fs_job *job, struct err *err);
+bool cramfs_write(struct fs_image *image, const struct fs_job *job, struct err *err);
 
 #endif
