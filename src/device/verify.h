@@ -4,6 +4,7 @@
 
 #include "base/str.h"
 #include "build/build.h"
+#include "device/fault.h"
 #include "sign/signer.h"
 
 /* For `cut_limit`: cut at every write, however many there are. */
@@ -23,19 +24,6 @@ struct verify_options {
     struct props props; /* what getprop answers, over what the builds and the package say */
 };
 
-/* In the order in which they happen. */
-enum verify_check {
-    CHECK_ZIP,
-    CHECK_SIGNATURE,
-    CHECK_SCRIPT,
-    CHECK_INSTALL,
-    CHECK_RECOVERY,
-    CHECK_CONTENTS,
-    CHECK_REINSTALL,
-    CHECK_POWER_CUTS,
-    CHECK_COUNT,
-};
-
 enum check_outcome {
     OUTCOME_SKIPPED,
     OUTCOME_PASSED,
@@ -45,15 +33,6 @@ enum check_outcome {
 struct check_result {
     enum check_outcome outcome;
     char *summary; /* what was checked, or why it was not; may be NULL */
-};
-
-struct fault {
-    enum verify_check check;
-    unsigned line; /* of the script; 0 if none is to blame */
-    char *path;    /* on the device; may be NULL */
-    char *message;
-    char *expected; /* these two are NULL, or both set */
-    char *found;
 };
 
 /* Empty when zeroed. */

@@ -1,0 +1,207 @@
+#include "device/admission.h"
+
+#include "base/reader.h"
+#include "build/recovery_keys.h"
+#include "device/traits.h"
+
+/* Field numbers of OtaMetadata and DeviceState, in ota_metadata.proto. */
+enum {
+    METADATA_DOWNGRADE = 3,
+    METADATA_POSTCONDITION = 6,
+    METADATA_SPL_DOWNGRADE = 9,
+    STATE_SECURITY_PATCH_LEVEL = 6,
+};
+
+enum {
+    WIRE_VARINT = 0,
+    WIRE_BYTES = 2
+};
+
+static bool release_of_number(const char *text, struct release *release)
+{
+    uint64_t sdk;
+    struct err unsupported;
+    return text && str_to_number(text, 10, &sdk) && sdk <= SDK_NEWEST &&
+           release_for_sdk(release, (int)sdk, NULL, &unsupported);
+}
+
+/* A fingerprint is "brand/product/device:4.4.4/id/...". */
+static bool release_of_fingerprint(const char *fingerprint, struct release *release)
+{
+    const char *colon = fingerprint ? strchr(fingerprint, ':') : NULL;
+    struct err never_set;
+    for (int sdk = SDK_OLDEST; colon && sdk <= SDK_NEWEST; sdk++) {
+        const char *rest = release_for_sdk(release, sdk, NULL, &never_set)
+                               ? str_after(colon + 1, release->name)
+                               : NULL;
+        if (rest && (*rest == '.' || *rest == '/'))
+            return true;
+    }
+    return false;
+}
+
+bool admission_guess_release(struct simulation *simulation, struct release *release)
+{
+    const char *build_prop = simulation_entry_text(simulation, "system/build.prop");
+    SCOPED_PROPS props = {0};
+    struct err unreadable;
+    if (build_prop && props_parse(&props, span_of_text(build_prop), PROPS_ANDROID, &unreadable) &&
+        release_of_number(props_get(&props, "ro.build.version.sdk"), release))
+        return true;
+    if (release_of_number(props_get(&simulation->metadata, "post-sdk-level"), release))
+        return true;
+    /* Block-based ROMs often borrow the fingerprint of an older stock build. */
+    return !props_get(&simulation->metadata, "ota-type") &&
+           !blob_of_entry(&simulation->store, "system.transfer.list") &&
+           release_of_fingerprint(props_get(&simulation->metadata, "post-build"), release);
+}
+
+static bool carries_updater_of(struct simulation *simulation, const struct build *build)
+{
+    struct blob *binary = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
+    const struct node *own = tree_find_file(&build->tree, "OTA/bin/updater");
+    return binary && own && blob_equal(binary, blob_of_content(&simulation->store, &own->content));
+}
+
+const struct release *admission_updater_release(struct simulation *simulation,
+                                                const struct verify_options *options)
+{
+    const struct build *source = options->source;
+    const struct build *target = options->target;
+    if (source && target && source->release.sdk != target->release.sdk &&
+        carries_updater_of(simulation, source) &&
+        (props_is_true(&simulation->metadata, "ota-downgrade") ||
+         !carries_updater_of(simulation, target)))
+        return &source->release;
+    return target ? &target->release : NULL;
+}
+
+static bool rules_for(const struct build *installed, struct verifier_rules *rules, struct err *err)
+{
+    struct release newest;
+    if (!installed && !release_for_sdk(&newest, SDK_NEWEST, NULL, err))
+        return false;
+    *rules = verifier_rules_of(installed ? &installed->release : &newest);
+    return true;
+}
+
+/* Sets `whose`, unless nothing says whose signature counts. */
+static bool gather_keys(const struct verify_options *options, const struct build *installed,
+                        struct key_store *keys, char **whose, struct err *err)
+{
+    if (options->signer) {
+        key_store_add_signer(keys, options->signer);
+        *whose = str_copy("the signing key");
+    } else if (options->certificate_path) {
+        *whose = str_copy(options->certificate_path);
+        return key_store_add_certificate_file(keys, options->certificate_path, err);
+    } else if (installed && recovery_keys_node(installed)) {
+        *whose = str_format("the keys in the recovery of %s", installed->origin);
+        return recovery_keys_read(installed, keys, err);
+    }
+    return true;
+}
+
+/* With no key to trust, the signature can still be shown to fit the bytes. */
+static bool check_own_claim(const struct storage *package, const struct verifier_rules *rules,
+                            struct err *err)
+{
+    SCOPED_CERTIFICATE claimed = {0};
+    SCOPED_KEY_STORE keys = {0};
+    if (!package_claimed_signer(package, &claimed, err))
+        return false;
+    key_store_add(&keys, &claimed.public_key);
+    return package_check_signature(package, rules, &keys, NULL, err);
+}
+
+bool admission_check_signature(const struct verify_options *options, struct check_result *result,
+                               struct fault *fault, struct err *err)
+{
+    if (options->allow_unsigned) {
+        result->summary = str_copy("as asked");
+        return true;
+    }
+    const struct build *installed = options->source ? options->source : options->target;
+    struct verifier_rules rules;
+    SCOPED_KEY_STORE keys = {0};
+    SCOPED_FREE char *whose = NULL;
+    if (!rules_for(installed, &rules, err) || !gather_keys(options, installed, &keys, &whose, err))
+        return false;
+    struct err refusal;
+    bool holds = whose ? package_check_signature(options->package, &rules, &keys, NULL, &refusal)
+                       : check_own_claim(options->package, &rules, &refusal);
+    if (!holds)
+        fault_set(fault, NULL, "%s", refusal.text);
+    if (whose)
+        result->summary = str_format("against %s", whose);
+    else if (holds)
+        result->summary =
+            str_copy("it fits the bytes, but nothing says whom to trust: give --cert");
+    if (!holds || whose)
+        result->outcome = holds ? OUTCOME_PASSED : OUTCOME_FAILED;
+    return true;
+}
+
+static uint64_t read_varint(struct reader *reader)
+{
+    uint64_t value = 0;
+    for (unsigned shift = 0; shift < 64; shift += 7) {
+        uint8_t byte = read_byte(reader);
+        value |= (uint64_t)(byte & 0x7f) << shift;
+        if (!(byte & 0x80))
+            break;
+    }
+    return value;
+}
+
+struct proto_field {
+    uint64_t number;
+    struct span bytes;
+};
+
+/* The last occurrence of a field in a protocol buffer; zeroed if there is none. */
+static struct proto_field find_field(struct span message, uint64_t wanted)
+{
+    struct proto_field found = {0};
+    struct reader reader = reader_of(message);
+    while (reader.rest.size > 0 && !reader.bad) {
+        uint64_t tag = read_varint(&reader);
+        if ((tag & 7) != WIRE_VARINT && (tag & 7) != WIRE_BYTES)
+            break;
+        struct proto_field field = {.number = read_varint(&reader)};
+        if ((tag & 7) == WIRE_BYTES)
+            field.bytes = read_bytes(&reader, field.number);
+        if (tag >> 3 == wanted)
+            found = field;
+    }
+    return found;
+}
+
+static bool check_patch_level(struct simulation *simulation, const struct props *props,
+                              struct fault *fault)
+{
+    static const char ENTRY[] = UPDATE_METADATA_ENTRY ".pb";
+    const char *installed = props_get(props, "ro.build.version.security_patch");
+    if (!installed || !simulation_entry_text(simulation, ENTRY))
+        return true;
+    struct span metadata = buffer_span(&blob_of_entry(&simulation->store, ENTRY)->text);
+    struct span state = find_field(metadata, METADATA_POSTCONDITION).bytes;
+    SCOPED_FREE char *offered = str_of_span(find_field(state, STATE_SECURITY_PATCH_LEVEL).bytes);
+    if (strcmp(offered, installed) >= 0 || find_field(metadata, METADATA_DOWNGRADE).number ||
+        find_field(metadata, METADATA_SPL_DOWNGRADE).number)
+        return true;
+    SCOPED_FREE char *expected = str_format("%s or later", installed);
+    return fault_set_mismatch(fault, NULL, "recovery refuses an older security patch level",
+                              expected, offered);
+}
+
+bool admission_check_metadata(struct simulation *simulation, const struct release *recovery,
+                              const struct props *props, struct fault *fault)
+{
+    if (has_trait(recovery, TRAIT_NEEDS_METADATA) &&
+        !blob_of_entry(&simulation->store, UPDATE_METADATA_ENTRY))
+        return fault_set(fault, NULL,
+                         "this recovery refuses a package with no " UPDATE_METADATA_ENTRY);
+    return !has_trait(recovery, TRAIT_CHECKS_PATCH_LEVEL) ||
+           check_patch_level(simulation, props, fault);
+}

@@ -1,0 +1,206 @@
+#include "device/provision.h"
+
+#include "base/files.h"
+#include "build/boot_images.h"
+#include "build/fs_images.h"
+#include "build/recovery_patch.h"
+#include "device/inodes.h"
+#include "device/recovery_props.h"
+
+/* The partitions that hold a folder of the build. */
+static const enum area_id UPDATED_AREAS[] = {AREA_SYSTEM, AREA_VENDOR, AREA_PRODUCT, AREA_ODM,
+                                             AREA_SYSTEM_EXT};
+
+/* The build whose recovery runs the package. */
+static const struct build *installed_build(struct build_pair builds)
+{
+    return builds.source ? builds.source : builds.target;
+}
+
+static bool keep_image(struct simulation *simulation, struct buffer *image, struct blob **blob,
+                       struct err *err)
+{
+    if (image->size == 0)
+        return true;
+    *blob = blob_keep(&simulation->store, image, err);
+    return *blob && blob_hash(*blob, err);
+}
+
+static bool load_boot_images(struct simulation *simulation, const struct build *build,
+                             struct blob **boot, struct blob **recovery, struct err *err)
+{
+    SCOPED_BOOT_IMAGES images = {0};
+    return !build || (build_boot_images(build, &images, simulation->runtime, err) &&
+                      keep_image(simulation, &images.boot, boot, err) &&
+                      keep_image(simulation, &images.recovery, recovery, err));
+}
+
+bool provision_simulation(struct simulation *simulation, struct build_pair builds, struct err *err)
+{
+    const struct build *installed = installed_build(builds);
+    const struct build *newest = builds.target ? builds.target : builds.source;
+    if (!installed) {
+        recovery_props_from_metadata(&simulation->metadata, &simulation->old_recovery_props);
+        recovery_props_from_metadata(&simulation->metadata, &simulation->new_recovery_props);
+        return true;
+    }
+    simulation->knows_build_props = true;
+    const char *oem_keys = props_get(&newest->settings, "oem_fingerprint_properties");
+    simulation->oem_keys = str_split(oem_keys ? oem_keys : "", " ");
+    return board_of(newest, &simulation->board, err) &&
+           recovery_props_from_build(installed, &simulation->old_recovery_props, err) &&
+           recovery_props_from_build(newest, &simulation->new_recovery_props, err) &&
+           load_boot_images(simulation, builds.source, &simulation->old_boot,
+                            &simulation->old_recovery, err) &&
+           load_boot_images(simulation, builds.target, &simulation->new_boot,
+                            &simulation->new_recovery, err);
+}
+
+/* A partition is as large as either build says. */
+static bool read_capacity(struct build_pair builds, struct device_partition *partition,
+                          struct err *err)
+{
+    const char *mount_point = partition->mount_point;
+    SCOPED_FREE char *key =
+        str_format("%s_size", str_equal(mount_point, "/data") ? "userdata" : mount_point + 1);
+    uint64_t old_size = 0;
+    uint64_t new_size = 0;
+    if ((builds.source && !build_get_size(builds.source, key, &old_size, err)) ||
+        (builds.target && !build_get_size(builds.target, key, &new_size, err)))
+        return false;
+    /* But for /cache, whose size the package is planned for. */
+    bool follows_target = new_size > 0 && str_equal(mount_point, "/cache");
+    partition->capacity = follows_target ? new_size : MAX(old_size, new_size);
+    return true;
+}
+
+static bool is_raw(const struct volume *volume)
+{
+    return str_equal(volume->fs_type, "emmc") || str_equal(volume->fs_type, "mtd");
+}
+
+static const char *mount_point_of(const struct fstab *fstab, const struct volume *volume)
+{
+    bool is_root =
+        str_equal(volume->mount_point, "/") || str_equal(volume->mount_point, "/system_root");
+    return is_root && !fstab_find(fstab, "/system") ? "/system" : volume->mount_point;
+}
+
+static void add_volume(struct device *device, const struct fstab *fstab,
+                       const struct volume *volume)
+{
+    const char *mount_point = mount_point_of(fstab, volume);
+    if (mount_point[0] != '/' || device_partition_for(device, mount_point) ||
+        device_partition_by_node(device, volume->device))
+        return;
+    struct device_partition *partition = device_add_partition(device, volume->device);
+    partition->is_listed = true;
+    partition->medium = volume_medium(volume);
+    partition->mount_point = blob_store_text(device->store, mount_point);
+    partition->fs_type = blob_store_text(device->store, volume->fs_type);
+    if (!is_raw(volume))
+        device_make_root(partition);
+}
+
+static bool lay_out(struct simulation *simulation, struct build_pair builds, struct device *device,
+                    struct err *err)
+{
+    *device = (struct device){.store = &simulation->store};
+    const struct build *installed = installed_build(builds);
+    for (size_t i = 0; installed && i < installed->fstab.count; i++)
+        add_volume(device, &installed->fstab, &installed->fstab.items[i]);
+    device->has_fstab = device->partitions.count > 0;
+    if (!device_partition_for(device, "/cache"))
+        device_add_partition(device, NULL)->mount_point = "/cache";
+    for (size_t i = 0; i < device->partitions.count; i++) {
+        if (!read_capacity(builds, device->partitions.items[i], err))
+            return false;
+    }
+    return true;
+}
+
+static void put_image(struct device *device, const char *mount_point, struct blob *image)
+{
+    struct device_partition *partition = device_partition_for(device, mount_point);
+    if (partition)
+        partition->image = image;
+}
+
+static void put_files(struct device *device, const struct build *build)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(UPDATED_AREAS); i++) {
+        const struct area *area = &AREAS[UPDATED_AREAS[i]];
+        struct subtree files = tree_under(&build->tree, area->folder);
+        SCOPED_FREE char *mount_point = str_format("/%s", area->name);
+        struct device_partition *partition = device_partition_for(device, mount_point);
+        if (!files.top || (files.count == 0 && UPDATED_AREAS[i] != AREA_SYSTEM))
+            continue;
+        if (!partition) {
+            partition = device_add_partition(device, NULL);
+            partition->mount_point = blob_store_text(device->store, mount_point);
+        }
+        inode_load_tree(device->store, partition, &files);
+        partition->holds_build = true;
+    }
+}
+
+/* Adds a file of unknown bytes, unless the path is taken. `path` lies in a folder of the build. */
+static void put_unknown_file(struct device *device, const char *path, uint32_t mode)
+{
+    SCOPED_FREE char *device_path = device_path_of(path);
+    SCOPED_STRINGS names = str_split(device_path, "/");
+    SCOPED_FREE char *mount_point = str_format("/%s", names.items[0]);
+    const struct device_partition *partition = device_partition_for(device, mount_point);
+    struct inode *inode = partition ? partition->root : NULL;
+    for (size_t i = 1; inode && inode->kind == NODE_DIRECTORY && i < names.count; i++) {
+        struct inode *directory = inode;
+        inode = inode_child(directory, names.items[i]);
+        if (inode)
+            continue;
+        bool is_last = i + 1 == names.count;
+        inode = inode_add(directory, blob_store_text(device->store, names.items[i]),
+                          is_last ? NODE_FILE : NODE_DIRECTORY);
+        inode->attrs =
+            (struct inode_attrs){.mode = is_last ? mode : 0755, .label = LABEL_BY_CONTEXTS};
+        if (is_last)
+            inode->blob = blob_unknown(device->store, 0);
+    }
+}
+
+/* The package that installed the source brought these two along, if the build lacks them. */
+static bool put_recovery_pair(struct device *device, const struct build *source, struct err *err)
+{
+    SCOPED_RECOVERY_PATHS paths = {0};
+    if (!recovery_paths_of(source, &paths, err))
+        return false;
+    put_unknown_file(device, paths.payload, 0644);
+    put_unknown_file(device, paths.script, 0544);
+    return true;
+}
+
+bool provision_old_device(struct simulation *simulation, struct build_pair builds,
+                          struct device *device, struct err *err)
+{
+    if (!lay_out(simulation, builds, device, err))
+        return false;
+    if (!builds.source) {
+        if (builds.target)
+            put_unknown_file(device, "SYSTEM/" EARLIER_FILE_NAME, 0644);
+        return true;
+    }
+    put_files(device, builds.source);
+    put_image(device, "/boot", simulation->old_boot);
+    put_image(device, "/recovery", simulation->old_recovery);
+    return !simulation->old_recovery || put_recovery_pair(device, builds.source, err);
+}
+
+bool provision_new_device(struct simulation *simulation, struct build_pair builds,
+                          struct device *device, struct err *err)
+{
+    if (!lay_out(simulation, builds, device, err))
+        return false;
+    put_files(device, builds.target);
+    put_image(device, "/boot", simulation->new_boot);
+    put_image(device, "/recovery", simulation->new_recovery);
+    return true;
+}

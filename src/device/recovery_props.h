@@ -1,0 +1,12 @@
+/* The properties that a running recovery has. */
+#ifndef OTAFORGE_DEVICE_RECOVERY_PROPS_H
+#define OTAFORGE_DEVICE_RECOVERY_PROPS_H
+
+#include "build/build.h"
+
+/* Those of its ramdisk, over those of build.prop, with what init derives from them. */
+bool recovery_props_from_build(const struct build *build, struct props *props, struct err *err);
+/* Those of a device that suits a package with this metadata. */
+void recovery_props_from_metadata(const struct props *metadata, struct props *props);
+
+#endif

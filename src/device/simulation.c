@@ -1,0 +1,79 @@
+#include "device/simulation.h"
+
+#define LINE_LIMIT 100
+#define SMALL_ENTRY_LIMIT MIB
+
+bool simulation_open(struct simulation *simulation, const struct storage *package,
+                     const struct runtime *runtime, struct err *err)
+{
+    simulation->runtime = runtime;
+    if (!update_zip_open(&simulation->zip, package, err))
+        return false;
+    blob_store_open(&simulation->store, &simulation->zip);
+    struct blob *metadata = blob_of_entry(&simulation->store, UPDATE_METADATA_ENTRY);
+    if (!metadata || metadata->size > SMALL_ENTRY_LIMIT)
+        return true;
+    SCOPED_BUFFER text = {0};
+    if (!blob_load(metadata, &text, err))
+        return false;
+    /* Recovery skips what it cannot read there. */
+    struct err ignored;
+    (void)props_parse(&simulation->metadata, buffer_span(&text), PROPS_ANDROID, &ignored);
+    return true;
+}
+
+void simulation_close(struct simulation *simulation)
+{
+    edify_script_free(&simulation->script);
+    blob_store_close(&simulation->store);
+    update_zip_close(&simulation->zip);
+    props_free(&simulation->metadata);
+    props_free(&simulation->given_props);
+    props_free(&simulation->old_recovery_props);
+    props_free(&simulation->new_recovery_props);
+    strings_free(&simulation->oem_keys);
+    memo_free(&simulation->patches);
+    strings_free(&simulation->not_simulated);
+    strings_free(&simulation->notes);
+}
+
+static void add_line(struct strings *lines, const char *format, va_list arguments)
+{
+    SCOPED_BUFFER line = {0};
+    buffer_vprintf(&line, format, arguments);
+    if (lines->count > LINE_LIMIT || strings_contain(lines, buffer_text(&line)))
+        return;
+    strings_add(lines, lines->count < LINE_LIMIT ? buffer_text(&line) : "and more");
+}
+
+void simulation_note(struct simulation *simulation, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_line(&simulation->notes, format, arguments);
+    va_end(arguments);
+}
+
+void simulation_skip(struct simulation *simulation, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_line(&simulation->not_simulated, format, arguments);
+    va_end(arguments);
+}
+
+const char *simulation_entry_text(struct simulation *simulation, const char *name)
+{
+    struct blob *blob = blob_of_entry(&simulation->store, name);
+    return blob && blob->size <= SMALL_ENTRY_LIMIT ? blob_text(blob) : NULL;
+}
+
+bool simulation_script_calls(const struct simulation *simulation, const char *function)
+{
+    for (size_t i = 0; i < simulation->script.exprs.count; i++) {
+        const struct expr *expr = simulation->script.exprs.items[i];
+        if (expr->kind == EXPR_CALL && str_equal(expr->text, function))
+            return true;
+    }
+    return false;
+}

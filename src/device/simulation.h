@@ -1,0 +1,56 @@
+/* What all installations of one package share: the package, its script, and what is known. */
+#ifndef OTAFORGE_DEVICE_SIMULATION_H
+#define OTAFORGE_DEVICE_SIMULATION_H
+
+#include "base/runtime.h"
+#include "base/str.h"
+#include "build/board.h"
+#include "device/blobs.h"
+#include "edify/parser.h"
+
+/* Empty when zeroed. It must not move once it is open. */
+struct simulation {
+    const struct runtime *runtime;
+    struct update_zip zip;
+    struct blob_store store;
+    struct props metadata;
+    struct edify_script script;
+    const struct release *release; /* of the updater; NULL if nothing tells */
+    const struct board *board;     /* NULL if no build is known */
+    /* What the script expects to find on the device is taken on trust. */
+    bool is_importing;
+
+    /* What getprop answers. Given properties win over those of the recovery that runs. */
+    struct props given_props;
+    struct props old_recovery_props;
+    struct props new_recovery_props;
+    struct strings oem_keys;
+    bool knows_build_props;
+
+    /* NULL where there is no such build or image. */
+    struct blob *old_boot;
+    struct blob *old_recovery;
+    struct blob *new_boot;
+    struct blob *new_recovery;
+
+    struct memo patches;
+    struct strings not_simulated;
+    struct strings notes;
+};
+
+#define SCOPED_SIMULATION SCOPED(simulation_close) struct simulation
+
+/* Opens the zip and reads its metadata. Close `simulation` even after a failure. */
+bool simulation_open(struct simulation *simulation, const struct storage *package,
+                     const struct runtime *runtime, struct err *err);
+void simulation_close(struct simulation *simulation);
+
+/* These two drop a line that they already have. */
+void simulation_note(struct simulation *simulation, const char *format, ...) PRINTF_LIKE(2);
+void simulation_skip(struct simulation *simulation, const char *format, ...) PRINTF_LIKE(2);
+
+/* The text of a small entry; NULL if it is missing, or too large to be what it is taken for. */
+const char *simulation_entry_text(struct simulation *simulation, const char *name);
+bool simulation_script_calls(const struct simulation *simulation, const char *function);
+
+#endif

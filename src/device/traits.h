@@ -1,0 +1,49 @@
+/* How the recovery and the updater of each release behave, where releases differ. */
+#ifndef OTAFORGE_DEVICE_TRAITS_H
+#define OTAFORGE_DEVICE_TRAITS_H
+
+#include "build/release.h"
+
+enum trait {
+    /* Recovery */
+    TRAIT_MINZIP, /* entry names are printable ASCII, and "made by" is FAT or Unix */
+    TRAIT_ZIP_OF_2_GIB_AT_MOST,
+    TRAIT_NO_ZIP64,
+    TRAIT_NEEDS_METADATA,
+    TRAIT_CHECKS_PATCH_LEVEL,
+    TRAIT_PRIVATE_UMASK,
+    /* The language */
+    TRAIT_SHORT_STRINGS,
+    TRAIT_SHALLOW_NESTING,
+    /* Files */
+    TRAIT_NO_MTD,
+    TRAIT_EXTRACTS_FILE_PRIVATELY,
+    TRAIT_FAILED_CHANGE_ABORTS, /* in symlink and set_perm */
+    TRAIT_SYMLINK_NEEDS_PARENT,
+    TRAIT_SYMLINKS_TAKE_NO_LABEL,
+    TRAIT_PLAIN_RENAME, /* it makes no parents, and cannot be repeated */
+    TRAIT_READ_FILE_ABORTS,
+    TRAIT_PROP_LINES_NEED_EQUALS,
+    TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT,
+    /* Patches */
+    TRAIT_NO_BONUS,
+    TRAIT_NO_EMPTY_DEFLATE_SOURCE,
+    TRAIT_NO_EMPTY_SOURCE,
+    TRAIT_SAVED_COPY_LOST_ON_RESUME, /* a partition's unreadable source is saved over its copy */
+    TRAIT_FAILS_AFTER_LOSING_COPY,
+    TRAIT_PATCHES_PARTITIONS_ONLY,
+    /* Blocks */
+    TRAIT_NO_LIST_VERSION_2,
+    TRAIT_NO_LIST_VERSION_3,
+    TRAIT_NO_LIST_VERSION_4,
+    TRAIT_NO_LIST_VERSIONS_1_AND_2,
+    TRAIT_STASH_IN_MEMORY,
+    TRAIT_NO_BROTLI,
+    TRAIT_MARKS_FINISHED_STEPS,
+    TRAIT_COUNT,
+};
+
+/* A NULL release is one that is not known. It has no trait, which makes it the most forgiving. */
+bool has_trait(const struct release *release, enum trait trait);
+
+#endif
