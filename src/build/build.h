@@ -49,7 +49,8 @@ struct build {
     struct props props;    /* SYSTEM/build.prop */
     struct fstab fstab;    /* recovery's; empty if it has none */
     struct release release;
-    struct attr_rules *rules; /* give new nodes their metadata */
+    struct attr_rules *rules;     /* give new nodes their metadata */
+    bool has_made_recovery_patch; /* made in this run, so devices may hold another */
     LIST(struct resource) resources;
 };
 

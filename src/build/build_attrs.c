@@ -102,6 +102,9 @@ void build_give_standard_attrs(const struct build *build, struct node *node)
     bool as_file = is_ramdisk(area) && str_equal(path, "/") &&
                    !release_has(&build->release, FEATURE_RAMDISK_TOP_IS_DIRECTORY);
     attr_rules_apply(build->rules, path + 1, as_file ? NODE_FILE : node->kind, &node->attrs);
+    /* Such a release's filesystem_config cannot record them. */
+    if (!release_has(&build->release, FEATURE_LABELS))
+        node->attrs.capabilities = 0;
 
     SCOPED_FREE char *parent_path = path_parent(node->path);
     const struct node *parent = tree_find(&build->tree, parent_path);

@@ -290,6 +290,7 @@ bool recovery_patch_add(struct build *build, const struct boot_images *images,
         !make_script(build, images, paths.payload, &script, err) ||
         !recovery_patch_make(build, images, runtime, &payload, err))
         return false;
+    build->has_made_recovery_patch = true;
     build_put_file(build, paths.payload, content_of_buffer(&payload));
     struct node *node = build_put_file(build, paths.script, content_of_buffer(&script));
     if ((node->attrs.mode & 0100) == 0) {

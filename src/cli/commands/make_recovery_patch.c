@@ -1,0 +1,63 @@
+#include "base/draft.h"
+#include "base/files.h"
+#include "build/build_io.h"
+#include "build/recovery_patch.h"
+#include "cli/command.h"
+#include "tree/tree_host.h"
+
+static const struct flag FLAGS[] = {
+    {'p', "path", "DIR", "ignored: no other program is needed"},
+    {0},
+};
+
+/* AOSP's makefile runs this tool on a target-files tree that it has yet to zip. */
+static bool open_build(struct call *call, const char *path, struct build *build, struct err *err)
+{
+    SCOPED_FREE char *system = path_join(path, "SYSTEM");
+    if (!directory_exists(system))
+        return build_open(build, path, NULL, &call->runtime, err);
+    build->origin = str_copy(path);
+    return tree_add_host_directory(&build->tree, "", path, err) &&
+           build_interpret(build, NULL, err);
+}
+
+static bool save(const struct build *build, const char *tree_path, const char *directory,
+                 struct err *err)
+{
+    SCOPED_FREE char *path = path_join(directory, tree_path);
+    SCOPED_FREE char *parent = path_parent(path);
+    SCOPED_BUFFER bytes = {0};
+    return build_read_file(build, tree_path, &bytes, err) && directory_make(parent, err) &&
+           file_write(path, buffer_span(&bytes), err);
+}
+
+static bool run(struct call *call, struct err *err)
+{
+    SCOPED_BUILD build = {0};
+    SCOPED_BOOT_IMAGES images = {0};
+    SCOPED_RECOVERY_PATHS paths = {0};
+    if (!open_build(call, call->args.items[0], &build, err) ||
+        !build_boot_images(&build, &images, &call->runtime, err))
+        return false;
+    if (images.boot.size == 0 || images.recovery.size == 0)
+        return err_set(err, "%s: the build needs both a boot and a recovery image", build.origin);
+    return recovery_patch_add(&build, &images, &call->runtime, err) &&
+           recovery_paths_of(&build, &paths, err) &&
+           save(&build, paths.payload, call->args.items[1], err) &&
+           save(&build, paths.script, call->args.items[1], err);
+}
+
+const struct command command_make_recovery_patch = {
+    .name = "make_recovery_patch",
+    .aosp_name = "make_recovery_patch",
+    .summary = "write recovery-from-boot.p and install-recovery.sh for a build",
+    .arguments = "INPUT OUTPUT_DIR",
+    .details =
+        "INPUT is a target-files tree, zipped or not, or a product directory. The two files\n"
+        "go below OUTPUT_DIR/SYSTEM (or VENDOR), where the build's release keeps them.",
+    .example = "otaforge make_recovery_patch target_files target_files",
+    .flags = {FLAGS},
+    .min_args = 2,
+    .max_args = 2,
+    .run = run,
+};

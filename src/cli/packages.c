@@ -1,0 +1,57 @@
+#include "cli/packages.h"
+
+#include "cli/ota_flags.h"
+#include "cli/signing_flags.h"
+#include "ota/package_key.h"
+
+bool packager_start(struct packager *packager, struct call *call, bool verifies, struct err *err)
+{
+    packager->call = call;
+    packager->verifies = verifies;
+    if (!read_ota_flags(call, &packager->options, err))
+        return false;
+    const char *key = flag_value(call, "package_key");
+    if (!key || flag_given(call, "no_signing"))
+        return true;
+    struct signer_options options = signer_options_of(call);
+    return signer_load(&packager->given_signer, key, &options, err);
+}
+
+void packager_free(struct packager *packager)
+{
+    ota_options_free(&packager->options);
+    signer_free_variable(&packager->given_signer);
+}
+
+bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,
+                                struct err *err)
+{
+    for (size_t i = 0; i < call->flags.count; i++) {
+        if (!check_output_spares(output, call->flags.items[i].value, err))
+            return false;
+    }
+    return check_output_spares(output, input, err);
+}
+
+bool make_package(struct packager *packager, struct build *new, const struct build *old,
+                  const char *path, struct package *package, struct err *err)
+{
+    struct call *call = packager->call;
+    SCOPED_SIGNER default_signer = NULL;
+    struct signer_options key_options = signer_options_of(call);
+    if (!packager->given_signer && !flag_given(call, "no_signing") &&
+        !load_default_signer(&default_signer, old ? old : new, &key_options, &call->runtime, err))
+        return false;
+    struct ota_options options = packager->options;
+    options.signer = packager->given_signer ? packager->given_signer : default_signer;
+    package->signer = str_copy(options.signer ? signer_description(options.signer) : "nobody");
+    return draft_open(&package->draft, path, err) &&
+           ota_write_package(new, old, &options, &package->draft.storage, &call->runtime, err);
+}
+
+void package_free(struct package *package)
+{
+    draft_close(&package->draft);
+    free(package->signer);
+    free(package->verdict);
+}

@@ -1,0 +1,39 @@
+/* What `ota` and `otapackage` share: from flags and builds to a signed, verified draft. */
+#ifndef OTAFORGE_CLI_PACKAGES_H
+#define OTAFORGE_CLI_PACKAGES_H
+
+#include "base/draft.h"
+#include "cli/command.h"
+#include "ota/ota.h"
+
+/* Empty when zeroed. */
+struct packager {
+    struct call *call;
+    struct ota_options options;
+    struct signer *given_signer; /* by -k: loaded once, since it may ask for a password */
+    bool verifies;
+};
+
+#define SCOPED_PACKAGER SCOPED(packager_free) struct packager
+
+/* Empty when zeroed. */
+struct package {
+    struct draft draft;
+    char *signer;  /* for people */
+    char *verdict; /* likewise; NULL if it was not verified */
+};
+
+#define SCOPED_PACKAGE SCOPED(package_free) struct package
+
+bool packager_start(struct packager *packager, struct call *call, bool verifies, struct err *err);
+void packager_free(struct packager *packager);
+
+/* Fails if `output` is `input`, or a file that a flag names. */
+bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,
+                                struct err *err);
+/* The caller commits the draft. `old` is NULL for a full package. */
+bool make_package(struct packager *packager, struct build *new, const struct build *old,
+                  const char *path, struct package *package, struct err *err);
+void package_free(struct package *package);
+
+#endif

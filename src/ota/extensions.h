@@ -1,0 +1,22 @@
+/* A device's own releasetools.py. */
+#ifndef OTAFORGE_OTA_EXTENSIONS_H
+#define OTAFORGE_OTA_EXTENSIONS_H
+
+#include "ota/job.h"
+
+/* A full package has no verify hooks. */
+enum ota_hook {
+    HOOK_ASSERTIONS,
+    HOOK_VERIFY_BEGIN,
+    HOOK_VERIFY_END,
+    HOOK_INSTALL_BEGIN,
+    HOOK_INSTALL_END,
+};
+
+/* Finds the extensions, if there are any. Stop them even after a failure. */
+bool ota_start_extensions(struct ota_job *job, struct err *err);
+void ota_stop_extensions(struct ota_job *job);
+/* Lets the extensions add to the script and the entries. */
+bool ota_run_hook(struct ota_job *job, enum ota_hook hook, struct err *err);
+
+#endif

@@ -1,0 +1,163 @@
+#include "ota/file/file_package.h"
+
+#include "ota/extensions.h"
+#include "ota/file/patch_steps.h"
+#include "ota/file/permissions.h"
+#include "ota/file/tree_steps.h"
+#include "ota/firmware.h"
+#include "ota/raw_partitions.h"
+#include "ota/script_steps.h"
+
+/* Formats and mounts the file systems that start empty, or mounts the others. */
+static bool mount_file_systems(const struct plan *plan, bool formatted, struct err *err)
+{
+    for (size_t i = 0; i < plan->file_system_count; i++) {
+        const struct file_system *file_system = &plan->file_systems[i];
+        if (file_system->is_formatted != formatted)
+            continue;
+        if ((formatted && !script_format(plan->job, file_system->mount_point, err)) ||
+            !script_mount(plan->job, file_system->mount_point, err))
+            return false;
+    }
+    return true;
+}
+
+static void unmount_file_systems(const struct plan *plan)
+{
+    for (size_t i = 0; i < plan->file_system_count; i++)
+        script_unmount(plan->job, plan->file_systems[i].mount_point);
+    edify_add(&plan->job->script, "set_progress(%f);\n", 1.0);
+}
+
+static bool finish_trees(const struct plan *plan, struct err *err)
+{
+    edify_print(&plan->job->script, "Setting links and permissions...");
+    script_progress_timed(plan->job, 0.1, 0);
+    script_make_symlinks(plan, false);
+    if (!script_retouch(plan, err))
+        return false;
+    script_set_all_permissions(plan);
+    return true;
+}
+
+static bool add_device_steps(struct ota_job *job, struct err *err)
+{
+    return ota_run_hook(job, HOOK_INSTALL_END, err) && script_install_firmware(job, err) &&
+           script_add_extra(job, err);
+}
+
+static bool write_full_script(const struct plan *plan, const struct boot_update *boot,
+                              struct err *err)
+{
+    struct ota_job *job = plan->job;
+    if (!script_check_device(job, err))
+        return false;
+    edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
+    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_wipe_user_data(job, err) ||
+        !mount_file_systems(plan, true, err))
+        return false;
+    edify_print(&job->script, "Writing files...");
+    script_make_directories(plan, false);
+    if (!script_extract_folders(plan, 0.8, err))
+        return false;
+    script_extract_single_files(plan, false);
+    if (!finish_trees(plan, err))
+        return false;
+    script_progress_timed(job, 0.1, job->new_images.boot.size);
+    if (!script_update_boot(job, boot, err) || !add_device_steps(job, err))
+        return false;
+    unmount_file_systems(plan);
+    return true;
+}
+
+static bool check_everything(const struct plan *plan, const struct boot_update *boot,
+                             struct err *err)
+{
+    struct ota_job *job = plan->job;
+    if (!script_check_device(job, err) || !mount_file_systems(plan, false, err))
+        return false;
+    edify_print(&job->script, "Source: %s", props_get(&job->old->props, "ro.build.fingerprint"));
+    edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
+    edify_print(&job->script, "Checking the installed system...");
+    if (!ota_run_hook(job, HOOK_VERIFY_BEGIN, err) || !script_check_sources(plan, 0.1, err))
+        return false;
+    script_check_boot(job, boot);
+    script_check_cache(job);
+    return ota_run_hook(job, HOOK_VERIFY_END, err);
+}
+
+static bool change_files(const struct plan *plan, const struct boot_update *boot, struct err *err)
+{
+    struct ota_job *job = plan->job;
+    script_rescue_build_prop(plan);
+    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !mount_file_systems(plan, true, err))
+        return false;
+    edify_print(&job->script, "Patching files...");
+    script_remove_paths(plan, BEFORE_PATCHES);
+    script_make_directories(plan, false);
+    if (!script_apply_patches(plan, &plan->from_old, 0.6, err))
+        return false;
+    script_remove_paths(plan, AFTER_PATCHES);
+    /* Before any step that a second run repeats with a patch, and that could evict boot's copy. */
+    if (!script_update_boot(job, boot, err))
+        return false;
+    edify_print(&job->script, "Writing new files...");
+    if (!script_extract_folders(plan, 0.1, err))
+        return false;
+    script_extract_single_files(plan, false);
+    return script_apply_patches(plan, &plan->from_new, 0.1, err) && finish_trees(plan, err);
+}
+
+/* Only now does the device claim to be the new build. */
+static void change_build_prop(const struct plan *plan)
+{
+    if (!plan->build_prop)
+        return;
+    script_patch_build_prop(plan);
+    script_set_permissions(plan, plan->build_prop);
+    script_make_directories(plan, true);
+    script_extract_single_files(plan, true);
+    script_make_symlinks(plan, true);
+    for (size_t i = 0; i < plan->items.count; i++) {
+        const struct item *item = plan->items.items[i];
+        if (item->comes_last && item->new)
+            script_set_permissions(plan, item);
+    }
+}
+
+static bool write_incremental_script(const struct plan *plan, const struct boot_update *boot,
+                                     struct err *err)
+{
+    if (!check_everything(plan, boot, err) || !change_files(plan, boot, err) ||
+        !add_device_steps(plan->job, err) || !script_wipe_user_data(plan->job, err))
+        return false;
+    change_build_prop(plan);
+    unmount_file_systems(plan);
+    return true;
+}
+
+static bool plan_patches(struct plan *plan, bool own_path_only, struct err *err)
+{
+    plan_choose_sources(plan, own_path_only);
+    if (!plan_make_patches(plan, err))
+        return false;
+    plan_order(plan);
+    if (own_path_only || plan_fits_throughout(plan))
+        return plan_reserve_cache(plan, err);
+    report_step(plan->job->runtime, "No room to keep moved files as sources: starting again");
+    return plan_patches(plan, true, err);
+}
+
+bool plan_file_package(struct ota_job *job, struct err *err)
+{
+    SCOPED_PLAN plan = {.job = job};
+    struct boot_update boot = {0};
+    job->type = "FILE";
+    if (!plan_survey(&plan, err) || !plan_check_final_size(&plan, err) ||
+        !plan_boot_update(job, &boot, err))
+        return false;
+    if (job->old)
+        return plan_patches(&plan, false, err) && write_incremental_script(&plan, &boot, err);
+    plan_order(&plan);
+    return write_full_script(&plan, &boot, err);
+}

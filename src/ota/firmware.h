@@ -1,0 +1,10 @@
+/* Firmware images that travel beside the system: radios and bootloaders. */
+#ifndef OTAFORGE_OTA_FIRMWARE_H
+#define OTAFORGE_OTA_FIRMWARE_H
+
+#include "ota/job.h"
+
+/* Call it after the last hook. It warns of each new image in RADIO/ that the package lacks. */
+bool script_install_firmware(struct ota_job *job, struct err *err);
+
+#endif

@@ -1,0 +1,48 @@
+/* A package in the making: what the file-based and the block-based planner both fill in. */
+#ifndef OTAFORGE_OTA_JOB_H
+#define OTAFORGE_OTA_JOB_H
+
+#include <pthread.h>
+
+#include "archive/zipwriter.h"
+#include "build/boot_images.h"
+#include "edify/writer.h"
+#include "ota/ota.h"
+
+struct ota_job {
+    const struct ota_options *options;
+    const struct runtime *runtime;
+    struct build *new;
+    const struct build *old; /* NULL for a full package */
+    /* The build whose recovery runs the script, and whose fstab therefore counts. */
+    const struct build *installed;
+    struct boot_images new_images;
+    struct boot_images old_images;
+
+    struct edify_writer script;
+    LIST(struct zip_item) entries;
+    const char *type;      /* "FILE" or "BLOCK" */
+    struct props metadata; /* wins over what metadata.c derives */
+    uint64_t cache_size;   /* of the installed build; 0 if it is not known */
+    uint64_t cache_needed;
+
+    struct storage spool; /* holds patches, so that memory does not */
+    pthread_mutex_t spool_lock;
+};
+
+#define SCOPED_OTA_JOB SCOPED(ota_job_free) struct ota_job
+
+void ota_job_free(struct ota_job *job);
+
+/* Adds an entry to the package, which takes `content`. The result holds until the next call. */
+struct zip_item *ota_add_entry(struct ota_job *job, const char *name, struct content content);
+bool ota_has_entry(const struct ota_job *job, const char *name);
+/* One byte outside printable ASCII in a name makes recovery reject the whole package. */
+bool is_valid_entry_name(const char *name);
+
+/* Keeps bytes on disk until the job ends. Any thread may call it. Read them only after the last. */
+bool ota_spool(struct ota_job *job, struct span bytes, struct content *content, struct err *err);
+/* Notes that a step needs this much of /cache. It fails if the partition is smaller. */
+bool ota_need_cache(struct ota_job *job, uint64_t size, const char *purpose, struct err *err);
+
+#endif

@@ -1,0 +1,14 @@
+/* What a package says of itself and its builds, in META-INF/com/android/metadata. */
+#ifndef OTAFORGE_OTA_METADATA_H
+#define OTAFORGE_OTA_METADATA_H
+
+#include "ota/job.h"
+
+/* ro.product.device, or what stands for it in this build. */
+bool build_device_name(const struct build *build, const char **name, struct err *err);
+bool build_timestamp(const struct build *build, uint64_t *timestamp, struct err *err);
+
+/* Adds the entry. Call it when the planner is done. */
+bool add_metadata(struct ota_job *job, struct err *err);
+
+#endif

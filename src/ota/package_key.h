@@ -1,0 +1,18 @@
+/* Which key signs a package, and whether devices will take it. */
+#ifndef OTAFORGE_OTA_PACKAGE_KEY_H
+#define OTAFORGE_OTA_PACKAGE_KEY_H
+
+#include "ota/job.h"
+
+/* The build's default_system_dev_certificate if it exists; else the test key, with a warning. */
+bool load_default_signer(struct signer **signer, const struct build *installed,
+                         const struct signer_options *options, const struct runtime *runtime,
+                         struct err *err);
+
+/*
+ * A kind of key that the installed recovery cannot read fails an incremental. For a full package,
+ * which may go to any recovery, that is a warning, as is a key that recovery does not list.
+ */
+bool check_signer_suits(const struct ota_job *job, struct err *err);
+
+#endif

@@ -1,0 +1,178 @@
+#include "ota/script_steps.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "ota/extensions.h"
+#include "ota/metadata.h"
+
+#define PROGRESS_STEPS 50
+/* About what the flash of such devices takes. It only paces the bar. */
+#define BYTES_PER_SECOND (8 * MIB)
+
+static void add_names(struct strings *names, const char *list)
+{
+    SCOPED_STRINGS added = str_split(list ? list : "", ", ");
+    for (size_t i = 0; i < added.count; i++) {
+        if (!strings_contain(names, added.items[i]))
+            strings_add(names, added.items[i]);
+    }
+}
+
+static void add_name(struct strings *names, const char *name)
+{
+    if (name && !strings_contain(names, name))
+        strings_add(names, name);
+}
+
+/* A recovery from elsewhere may know the phone by any of its names, under either property. */
+static void check_device_name(struct ota_job *job)
+{
+    SCOPED_STRINGS names = {0};
+    add_name(&names, props_get(&job->installed->props, "ro.product.device"));
+    add_name(&names, props_get(&job->new->props, "ro.product.device"));
+    add_name(&names, props_get(&job->installed->props, "ro.build.product"));
+    add_names(&names, props_get(&job->new->settings, "ota_override_device"));
+    for (size_t i = 0; i < job->options->device_names.count; i++)
+        add_name(&names, job->options->device_names.items[i]);
+
+    for (size_t i = 0; i < names.count; i++)
+        edify_add(
+            &job->script,
+            "getprop(\"ro.product.device\") == %s || getprop(\"ro.build.product\") == %s ||\n",
+            names.items[i], names.items[i]);
+    SCOPED_FREE char *expected = strings_join(&names, " or ");
+    SCOPED_FREE char *message = str_format("This package is for %s; this device is ", expected);
+    edify_add(&job->script, "    abort(%s + getprop(\"ro.product.device\") + \".\");\n", message);
+}
+
+bool script_check_device(struct ota_job *job, struct err *err)
+{
+    uint64_t timestamp = 0;
+    if (!build_timestamp(job->new, &timestamp, err))
+        return false;
+    if (!job->old && !job->options->no_prereq)
+        edify_add(&job->script,
+                  "!less_than_int(%" PRIu64 ", getprop(\"ro.build.date.utc\")) ||\n"
+                  "    abort(\"This package is older than the installed build, of \" + "
+                  "getprop(\"ro.build.date\") + \".\");\n",
+                  timestamp);
+    check_device_name(job);
+    return ota_run_hook(job, HOOK_ASSERTIONS, err);
+}
+
+void script_check_cache(struct ota_job *job)
+{
+    if (job->cache_needed == 0)
+        return;
+    /* After a power cut the saved source takes up room that the first run has already found. */
+    edify_add(&job->script, "apply_patch_space(%" PRIu64 ") || apply_patch_check(%s)",
+              job->cache_needed, SAVED_SOURCE);
+    edify_or_abort(&job->script, "/cache needs %" PRIu64 " bytes free.", job->cache_needed);
+}
+
+static void unmount_if_mounted(struct ota_job *job, const char *mount_point)
+{
+    edify_add(&job->script, "if is_mounted(%s) then unmount(%s) endif;\n", mount_point,
+              mount_point);
+}
+
+bool script_format(struct ota_job *job, const char *mount_point, struct err *err)
+{
+    const struct volume *volume = NULL;
+    if (!build_require_volume(job->installed, mount_point, &volume, err))
+        return false;
+    if (str_equal(volume->fs_type, "f2fs") && !release_has(&job->new->release, FEATURE_F2FS))
+        return err_set(err, "%s: the updater of Android %s cannot format %s as f2fs",
+                       job->new->origin, job->new->release.name, mount_point);
+    SCOPED_FREE char *length = str_format("%" PRId64, volume->length);
+    unmount_if_mounted(job, mount_point);
+    edify_add(&job->script, "format(%s, %s, %s, %s", volume->fs_type, volume_medium(volume),
+              volume->device, length);
+    if (release_has(&job->new->release, FEATURE_FORMAT_MOUNT_POINT))
+        edify_add(&job->script, ", %s", mount_point);
+    edify_add(&job->script, ")");
+    edify_or_abort(&job->script, "Cannot format %s.", mount_point);
+    return true;
+}
+
+/* From "ext4=a,b|f2fs=c" in the settings, and a context= of the fstab. Free the result. */
+static char *mount_options_of(const struct build *build, const struct volume *volume)
+{
+    const char *setting = props_get(&build->settings, "recovery_mount_options");
+    SCOPED_STRINGS by_type = str_split(setting ? setting : "", "|");
+    SCOPED_STRINGS in_fstab = str_split(volume->mount_options, ",");
+    SCOPED_FREE char *prefix = str_format("%s=", volume->fs_type);
+    SCOPED_STRINGS options = {0};
+    for (size_t i = 0; i < by_type.count; i++) {
+        if (str_starts_with(by_type.items[i], prefix))
+            strings_add(&options, by_type.items[i] + strlen(prefix));
+    }
+    for (size_t i = 0; i < in_fstab.count; i++) {
+        if (str_starts_with(in_fstab.items[i], "context="))
+            strings_add(&options, in_fstab.items[i]);
+    }
+    return strings_join(&options, ",");
+}
+
+bool script_mount(struct ota_job *job, const char *mount_point, struct err *err)
+{
+    const struct volume *volume = NULL;
+    if (!build_require_volume(job->installed, mount_point, &volume, err))
+        return false;
+    /* A recovery from elsewhere may have left it mounted read-only. */
+    unmount_if_mounted(job, mount_point);
+    edify_add(&job->script, "mount(%s, %s, %s, %s", volume->fs_type, volume_medium(volume),
+              volume->device, mount_point);
+    SCOPED_FREE char *options = mount_options_of(job->installed, volume);
+    if (*options && release_has(&job->new->release, FEATURE_MOUNT_OPTIONS))
+        edify_add(&job->script, ", %s", options);
+    edify_add(&job->script, ")");
+    edify_or_abort(&job->script, "Cannot mount %s.", mount_point);
+    return true;
+}
+
+void script_unmount(struct ota_job *job, const char *mount_point)
+{
+    edify_add(&job->script, "unmount(%s);\n", mount_point);
+}
+
+bool script_wipe_user_data(struct ota_job *job, struct err *err)
+{
+    if (!job->options->wipe_user_data)
+        return true;
+    edify_print(&job->script, "Erasing user data...");
+    return script_format(job, "/data", err);
+}
+
+bool script_add_extra(struct ota_job *job, struct err *err)
+{
+    const char *path = job->options->extra_script;
+    SCOPED_BUFFER text = {0};
+    if (!path)
+        return true;
+    if (!text_read_file(path, &text, err))
+        return false;
+    return edify_add_script(&job->script, buffer_span(&text), err) || err_wrap(err, "%s", path);
+}
+
+struct script_progress script_progress_start(struct ota_job *job, double share, uint64_t total)
+{
+    edify_add(&job->script, "show_progress(%f, 0);\n", share);
+    return (struct script_progress){.script = &job->script, .total = MAX(total, 1)};
+}
+
+void script_progress_advance(struct script_progress *progress, uint64_t bytes)
+{
+    progress->done = MIN(progress->done + bytes, progress->total);
+    unsigned step = (unsigned)(progress->done * PROGRESS_STEPS / progress->total);
+    if (step > progress->step_shown)
+        edify_add(progress->script, "set_progress(%f);\n", (double)step / PROGRESS_STEPS);
+    progress->step_shown = step;
+}
+
+void script_progress_timed(struct ota_job *job, double share, uint64_t bytes)
+{
+    edify_add(&job->script, "show_progress(%f, %" PRIu64 ");\n", share,
+              1 + bytes / BYTES_PER_SECOND);
+}

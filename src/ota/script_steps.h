@@ -1,0 +1,37 @@
+/* The steps that file-based and block-based scripts share. Each checks what can fail silently. */
+#ifndef OTAFORGE_OTA_SCRIPT_STEPS_H
+#define OTAFORGE_OTA_SCRIPT_STEPS_H
+
+#include "ota/job.h"
+
+/* Where the updater keeps the source of the patch under way, when it must. */
+#define SAVED_SOURCE "/cache/saved.file"
+
+/* The device's name, and for a full package its date. Then the extensions' assertions. */
+bool script_check_device(struct ota_job *job, struct err *err);
+/* For `job->cache_needed`. */
+void script_check_cache(struct ota_job *job);
+
+/* These three go by the installed build's fstab. The first two unmount it if it is mounted. */
+bool script_format(struct ota_job *job, const char *mount_point, struct err *err);
+bool script_mount(struct ota_job *job, const char *mount_point, struct err *err);
+void script_unmount(struct ota_job *job, const char *mount_point);
+
+/* These two do nothing unless the options ask for it. */
+bool script_wipe_user_data(struct ota_job *job, struct err *err);
+bool script_add_extra(struct ota_job *job, struct err *err);
+
+/* A stretch of the progress bar that moves with the bytes done. */
+struct script_progress {
+    struct edify_writer *script;
+    uint64_t total;
+    uint64_t done;
+    unsigned step_shown;
+};
+
+struct script_progress script_progress_start(struct ota_job *job, double share, uint64_t total);
+void script_progress_advance(struct script_progress *progress, uint64_t bytes);
+/* A stretch that moves with the clock, for one long statement that writes `bytes`. */
+void script_progress_timed(struct ota_job *job, double share, uint64_t bytes);
+
+#endif
