@@ -141,12 +141,12 @@ static bool make_images(struct results *results, struct err *err)
 {
     const struct runtime *runtime = &results->call->runtime;
     struct build *build = &results->product_build;
+    struct image_request all = {results->directory, .names = &(struct strings){0}};
     SCOPED_FREE char *path = NULL;
     if (!flag_given(results->call, "images"))
         return true;
     if (!name_result(results, "img", &path, err) ||
-        !build_save_images(build, &(struct strings){0}, results->directory, &results->images,
-                           runtime, err) ||
+        !build_save_images(build, &all, &results->images, runtime, err) ||
         !build_save_image_zip(build, false, path, runtime, err))
         return false;
     strings_add(&results->images, path);
