@@ -35,6 +35,13 @@ static const struct board BOARDS[] = {
         .outputs = MEDIATEK_OUTPUTS,
     },
     {
+        .name = "mediatek-unwrapped",
+        .recovery_drops_root_res = true,
+        .updater_names = MEDIATEK_UPDATER_NAMES,
+        .files = MEDIATEK_FILES,
+        .outputs = MEDIATEK_OUTPUTS,
+    },
+    {
         .name = "rockchip",
         .boot_id_covers_header = true,
         .kernel_may_be_krnl = true,
@@ -62,18 +69,19 @@ bool volume_has_bare_name(const struct volume *volume)
     return str_equal(volume->fs_type, "emmc") && !strchr(volume->device, '/');
 }
 
-static bool is_from_mediatek_tools(const struct build *build)
+static const char *evident_board(const struct build *build)
 {
+    if (tree_find_file(&build->tree, "BOOT/ramdisk"))
+        return "mediatek";
     const struct volume *boot = fstab_find(&build->fstab, "/boot");
-    return (boot && volume_has_bare_name(boot)) || tree_find_file(&build->tree, "BOOT/ramdisk");
+    return boot && volume_has_bare_name(boot) ? "mediatek-unwrapped" : "aosp";
 }
 
 bool board_of(const struct build *build, const struct board **board, struct err *err)
 {
     const char *name = props_get(&build->settings, BOARD_SETTING);
-    if (!name)
-        name = is_from_mediatek_tools(build) ? "mediatek" : "aosp";
-    return board_named(name, board, err) || err_wrap(err, "%s", build->origin);
+    return board_named(name ? name : evident_board(build), board, err) ||
+           err_wrap(err, "%s", build->origin);
 }
 
 const char *partition_alias_of(const struct partition_alias *aliases, const char *name)

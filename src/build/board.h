@@ -4,7 +4,7 @@
 
 #include "build/build.h"
 
-/* The misc_info.txt key that names a row of the table: "aosp", "mediatek" or "rockchip". */
+/* The misc_info.txt key that names a row of the table in board.c. */
 #define BOARD_SETTING "board_family"
 
 /* Another name under which a vendor's tools know a partition. A list ends with a zeroed one. */

@@ -120,7 +120,7 @@ static bool check_can_assemble(const struct build *build, const struct image_kin
         !props_get(&build->settings, BOARD_SETTING))
         return err_set(err,
                        "%s: the kernel has MediaTek's header; set " BOARD_SETTING "=mediatek to "
-                       "give the ramdisks one too, or " BOARD_SETTING "=aosp to leave them bare",
+                       "give the ramdisks one too, or " BOARD_SETTING "=mediatek-unwrapped not to",
                        build->origin);
     return true;
 }

@@ -67,6 +67,10 @@ bool product_add_boot_parts(struct product *product, struct err *err)
     const char *arguments = props_get(&values, "mkbootimg_args");
     if (arguments && !props_get(&product->settings, "mkbootimg_args"))
         props_set(&product->settings, "mkbootimg_args", arguments);
+    if (tree_find(&product->build->tree, "RECOVERY") &&
+        !(product_add_file(product, "RECOVERY/recovery_dtbo", NULL, "recovery_dtbo", err) &&
+          product_add_file(product, "RECOVERY/recovery_acpio", NULL, "recovery_acpio", err)))
+        return false;
     for (size_t i = 0; i < ARRAY_COUNT(BOOT_FOLDERS); i++) {
         bool wanted = i == 0 || tree_find(&product->build->tree, BOOT_FOLDERS[i]);
         if (wanted && !add_boot_folder(product, BOOT_FOLDERS[i], &values, err))

@@ -173,7 +173,7 @@ test_bad_input_changes_nothing() {
     assert_refused "stage would replace it" TARGET_RECOVERY_FSTAB=../out/recovery/root/fstab
     assert_refused "set TARGET_RECOVERY_INITRC" TARGET_RECOVERY_INITRC=
     assert_refused "may have no blanks" "BUILD_ID=A B"
-    assert_refused "none of: aosp, mediatek, rockchip" BOARD_FAMILY=mtk
+    assert_refused "none of: aosp, mediatek," BOARD_FAMILY=mtk
     SOURCE_DATE_EPOCH=today assert_refused 'SOURCE_DATE_EPOCH is "today"'
     rmdir outside
 
