@@ -2,6 +2,7 @@
 
 #include "cli/ota_flags.h"
 #include "cli/signing_flags.h"
+#include "device/verify.h"
 #include "ota/package_key.h"
 
 bool packager_start(struct packager *packager, struct call *call, bool verifies, struct err *err)
@@ -33,6 +34,22 @@ bool check_output_spares_inputs(const struct call *call, const char *output, con
     return check_output_spares(output, input, err);
 }
 
+static bool verify(const struct runtime *runtime, const struct verify_options *options,
+                   struct package *package, struct err *err)
+{
+    SCOPED_VERIFY_REPORT report = {0};
+    report_step(runtime, "Verifying %s", package->draft.path);
+    if (!verify_package(options, runtime, &report, err))
+        return false;
+    if (!verify_report_holds(&report, err))
+        return err_wrap(err, "%s is not written, since it fails on the simulated device",
+                        package->draft.path);
+    SCOPED_FREE char *unchecked = strings_join(&report.not_simulated, ", ");
+    package->verdict = str_format("installs the build on a simulated device%s%s",
+                                  *unchecked ? "; not simulated: " : "", unchecked);
+    return true;
+}
+
 bool make_package(struct packager *packager, struct build *new, const struct build *old,
                   const char *path, struct package *package, struct err *err)
 {
@@ -45,8 +62,17 @@ bool make_package(struct packager *packager, struct build *new, const struct bui
     struct ota_options options = packager->options;
     options.signer = packager->given_signer ? packager->given_signer : default_signer;
     package->signer = str_copy(options.signer ? signer_description(options.signer) : "nobody");
-    return draft_open(&package->draft, path, err) &&
-           ota_write_package(new, old, &options, &package->draft.storage, &call->runtime, err);
+    if (!draft_open(&package->draft, path, err) ||
+        !ota_write_package(new, old, &options, &package->draft.storage, &call->runtime, err))
+        return false;
+    struct verify_options checks = {
+        .package = &package->draft.storage,
+        .target = new,
+        .source = old,
+        .signer = options.signer,
+        .allow_unsigned = !options.signer,
+    };
+    return !packager->verifies || verify(&call->runtime, &checks, package, err);
 }
 
 void package_free(struct package *package)
