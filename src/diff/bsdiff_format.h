@@ -9,6 +9,9 @@
 /* Three numbers: bytes to add to the source, bytes to insert, and how far to seek. */
 #define BSDIFF_CONTROL_SIZE 24U
 
+/* Bytes are added and subtracted this many at a time, which compilers make one instruction. */
+#define BSDIFF_LANES 16U
+
 #define BSDIFF_SIGN_BIT ((uint64_t)1 << 63)
 
 static inline int64_t bsdiff_get_number(const uint8_t *at)
@@ -18,9 +21,9 @@ static inline int64_t bsdiff_get_number(const uint8_t *at)
     return bits & BSDIFF_SIGN_BIT ? -magnitude : magnitude;
 }
 
-static inline void bsdiff_add_number(struct buffer *out, int64_t number)
+static inline void bsdiff_put_number(uint8_t *at, int64_t number)
 {
-    buffer_add_le64(out, number < 0 ? (uint64_t)-number | BSDIFF_SIGN_BIT : (uint64_t)number);
+    put_le64(at, number < 0 ? (uint64_t)-number | BSDIFF_SIGN_BIT : (uint64_t)number);
 }
 
 #endif

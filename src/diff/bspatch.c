@@ -77,12 +77,9 @@ bool bspatch_parse(struct span bytes, struct bsdiff_patch *patch, struct err *er
 
 static void add_bytes(uint8_t *restrict sums, const uint8_t *restrict addends, size_t size)
 {
-    enum {
-        LANES = 16 /* a fixed count, which compilers turn into one vector addition */
-    };
     size_t done = 0;
-    for (; done + LANES <= size; done += LANES) {
-        for (size_t i = 0; i < LANES; i++)
+    for (; done + BSDIFF_LANES <= size; done += BSDIFF_LANES) {
+        for (size_t i = 0; i < BSDIFF_LANES; i++)
             sums[done + i] += addends[done + i];
     }
     for (; done < size; done++)

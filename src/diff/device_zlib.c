@@ -10,12 +10,14 @@
 #define COMPARED_AT_ONCE (4 * KIB)
 
 /* Commonest first. Level 0 is left out: its bytes differ between versions of zlib. */
-static const int LEVELS[] = {6, 9, 1, 5, 4, 3, 2, 7, 8};
+static const struct {
+    int level;
+    int memory_level;
+} CANDIDATES[] = {{6, 8}, {9, 8}, {1, 8}, {5, 8}, {4, 8}, {3, 8}, {2, 8}, {7, 8}, {8, 8}, {9, 9}, {6, 9}};
 
-static struct deflate_settings usual_settings(int level)
+static struct deflate_settings settings_of(int level, int memory_level)
 {
-    return (struct deflate_settings){level, Z_DEFLATED, -MAX_WBITS, DEFAULT_MEMORY_LEVEL,
-                                     Z_DEFAULT_STRATEGY};
+    return (struct deflate_settings){level, Z_DEFLATED, -MAX_WBITS, memory_level, Z_DEFAULT_STRATEGY};
 }
 
 static bool start_deflate(z_stream *stream, struct span plain,
@@ -84,15 +86,11 @@ static bool deflates_to(struct span plain, const struct deflate_settings *settin
     return same && result == Z_STREAM_END && packed.size == 0;
 }
 
-bool device_find_settings(struct span plain, struct span packed, int likely_level,
-                          struct deflate_settings *settings)
+bool device_find_settings(struct span plain, struct span packed, struct deflate_settings *settings)
 {
-    *settings = usual_settings(likely_level);
-    if (likely_level != 0 && deflates_to(plain, settings, packed))
-        return true;
-    for (size_t i = 0; i < ARRAY_COUNT(LEVELS); i++) {
-        *settings = usual_settings(LEVELS[i]);
-        if (LEVELS[i] != likely_level && deflates_to(plain, settings, packed))
+    for (size_t i = 0; i < ARRAY_COUNT(CANDIDATES); i++) {
+        *settings = settings_of(CANDIDATES[i].level, CANDIDATES[i].memory_level);
+        if (deflates_to(plain, settings, packed))
             return true;
     }
     return false;
@@ -119,7 +117,7 @@ bool device_zlib_is_linked(void)
     make_probe(probe, sizeof probe);
     SCOPED_BUFFER packed = {0};
     for (size_t i = 0; i < ARRAY_COUNT(CLASSIC); i++) {
-        struct deflate_settings settings = usual_settings(CLASSIC[i].level);
+        struct deflate_settings settings = settings_of(CLASSIC[i].level, DEFAULT_MEMORY_LEVEL);
         if (!device_deflate(span_of(probe, sizeof probe), &settings, &packed) ||
             crc32_of(0, buffer_span(&packed)) != CLASSIC[i].crc)
             return false;

@@ -2,69 +2,81 @@
 
 #include "base/files.h"
 #include "diff/bsdiff.h"
-#include "diff/device_zlib.h"
-#include "diff/imgdiff.h"
-#include "diff/patch.h"
+#include "diff/check.h"
+#include "diff/match/matcher.h"
 
-static void side_free(struct diff_side *side)
+static void find_streams(struct span file, enum diff_format format, struct streams *streams)
 {
-    streams_free(&side->streams);
+    if (format == DIFF_IMGDIFF_IMAGE || !streams_find_zip(file, streams))
+        streams_find_gzip(file, streams);
 }
 
-static void find_streams(struct diff_side *side, enum diff_format format)
+static void make_deflate_chunks(struct span source, struct span target,
+                                const struct diff_options *options, struct pieces *pieces)
 {
-    if (format == DIFF_IMGDIFF_IMAGE || !streams_find_zip(side->bytes, &side->streams))
-        streams_find_gzip(side->bytes, &side->streams);
+    SCOPED_STREAMS old = {0};
+    SCOPED_STREAMS new = {0};
+    find_streams(target, options->format, &new);
+    if (new.list.count == 0 || !diff_zlib_is_classic())
+        return;
+    find_streams(source, options->format, &old);
+    pieces_of_streams(&old, &new, options, pieces);
 }
 
-static bool check_patch(struct span source, struct span target, const struct diff_options *options,
-                        struct span patch, struct err *err)
+static void write_imgdiff(const struct pieces *pieces, struct buffer *patch)
 {
-    struct patch_options strict = {
-        .bonus = options->bonus,
-        .refuse_empty_deflate_source = true,
-        .pool = options->pool,
-    };
-    SCOPED_BUFFER result = {0};
-    if (!patch_apply(source, patch, &strict, &result, err))
-        return err_wrap(err, "the new patch does not apply");
-    return span_equal(buffer_span(&result), target) ||
-           err_set(err, "the new patch does not give the target");
+    SCOPED_CHUNKS chunks = {0};
+    for (size_t i = 0; i < pieces->list.count; i++)
+        LIST_PUSH(&chunks.list, pieces->list.items[i].chunk);
+    imgdiff_write(&chunks, patch);
+}
+
+static bool make_and_check(struct span source, struct span target,
+                           const struct diff_options *options, struct buffer *patch,
+                           struct err *err)
+{
+    SCOPED_PIECES pieces = {0};
+    if (options->format != DIFF_BSDIFF && !options->no_deflate_chunks)
+        make_deflate_chunks(source, target, options, &pieces);
+    bool is_one_piece = pieces.list.count == 0 && target.size <= SEGMENT_SIZE;
+    if (options->format == DIFF_BSDIFF || (options->format == DIFF_AUTO && is_one_piece)) {
+        bsdiff_make(source, target, options->pool, patch);
+        return check_bsdiff(source, target, buffer_span(patch), err);
+    }
+    pieces_fill_gaps(source, target, options, &pieces);
+    write_imgdiff(&pieces, patch);
+    return check_imgdiff(source, target, buffer_span(patch), &pieces, options, err);
+}
+
+static bool check_size(uint64_t size, struct err *err)
+{
+    return size <= FILE_SIZE_LIMIT || err_set(err, "a file of 2 GiB or more cannot be patched");
 }
 
 bool diff_make(struct span source, struct span target, const struct diff_options *options,
                struct buffer *patch, struct err *err)
 {
-    if (source.size > FILE_SIZE_LIMIT || target.size > FILE_SIZE_LIMIT)
-        return err_set(err, "a file of 2 GiB or more cannot be patched");
-    SCOPED(side_free) struct diff_side old = {.bytes = source};
-    SCOPED(side_free) struct diff_side new = {.bytes = target};
-    if (options->format != DIFF_BSDIFF && !options->no_deflate_chunks)
-        find_streams(&new, options->format);
-    if (new.streams.list.count > 0 && diff_zlib_is_classic())
-        find_streams(&old, options->format);
-
-    if (options->format == DIFF_BSDIFF ||
-        (options->format == DIFF_AUTO && old.streams.list.count == 0)) {
-        SCOPED_SOURCE_INDEX index = source_index_make(source);
-        bsdiff_make(&index, target, patch);
-    } else {
-        imgdiff_make(&old, &new, options, patch);
-    }
-    return check_patch(source, target, options, buffer_span(patch), err);
+    if (!check_size(source.size + options->bonus.size, err) || !check_size(target.size, err))
+        return false;
+    return make_and_check(source, target, options, patch, err) ||
+           err_wrap(err, "the new patch fails its check");
 }
 
 bool diff_make_copy(uint64_t size, struct buffer *patch, struct err *err)
 {
-    if (size > FILE_SIZE_LIMIT)
-        return err_set(err, "a file of 2 GiB or more cannot be patched");
-    bsdiff_make_copy(size, patch);
+    if (!check_size(size, err))
+        return false;
+    bsdiff_write_copy(size, patch);
     return true;
 }
 
 uint64_t diff_memory_estimate(uint64_t source_size, uint64_t target_size)
 {
-    return 4 * source_size + 3 * target_size + 8 * MIB;
+    uint64_t index = source_size + source_size / 2;
+    uint64_t blocks_and_patch = 2 * target_size;
+    /* Nothing says yet how far the streams inside will inflate. */
+    uint64_t streams = MIN(2 * (source_size + target_size), 64 * MIB);
+    return index + blocks_and_patch + streams + 2 * MIB;
 }
 
 bool diff_zlib_is_classic(void)

@@ -6,7 +6,10 @@
 #include "base/pool.h"
 
 enum diff_format {
-    /* Goes by the bytes: IMGDIFF2 if the target is a zip or holds gzip streams, else BSDIFF40. */
+    /*
+     * Goes by the bytes: IMGDIFF2 if the target holds deflate streams that changed, or is large
+     * enough to be cut into chunks; else BSDIFF40. The patch's first bytes say which.
+     */
     DIFF_AUTO,
     DIFF_BSDIFF,
     DIFF_IMGDIFF_IMAGE,

@@ -10,6 +10,8 @@
 /* A device holds a stream inflated twice over, so larger ones stay plain bytes. */
 #define PLAIN_SIZE_LIMIT (512 * MIB)
 
+#define NESTING_LIMIT 2U
+
 #define GZIP_MAGIC "\x1F\x8B\x08"
 #define GZIP_HEADER_SIZE 10U
 #define GZIP_HAS_HEADER_CRC 0x02U
@@ -74,32 +76,52 @@ static void drop_overlapping(struct streams *streams)
     streams->list.count = kept;
 }
 
-bool streams_find_zip(struct span file, struct streams *streams)
+static bool find_in_zip(struct span file, unsigned depth, struct streams *streams);
+
+static void add_stored_entry(struct span bytes, size_t offset, const char *name, unsigned depth,
+                             struct streams *streams)
+{
+    SCOPED_STREAMS inner = {0};
+    if (span_starts_with(bytes, span_of_text(GZIP_MAGIC)))
+        streams_find_gzip(bytes, &inner);
+    else if (depth < NESTING_LIMIT && span_starts_with(bytes, span_of_text("PK")))
+        find_in_zip(bytes, depth + 1, &inner);
+    for (size_t i = 0; i < inner.list.count; i++) {
+        struct stream stream = inner.list.items[i];
+        stream.offset += offset;
+        stream.name = str_format("%s/%s", name, stream.name);
+        LIST_PUSH(&streams->list, stream);
+    }
+}
+
+static bool find_in_zip(struct span file, unsigned depth, struct streams *streams)
 {
     struct err ignored;
     SCOPED_ZIPFILE zip = {0};
     if (!zipfile_open_span(&zip, "zip", file, &ignored))
         return false;
-    size_t located = 0;
+    bool has_entries = false;
     for (size_t i = 0; i < zip.entries.count; i++) {
         const struct zipfile_entry *entry = &zip.entries.items[i];
         uint64_t offset = 0;
         if (!zipfile_data_offset(entry, &offset, &ignored))
             continue;
-        located++;
-        if (entry->method != ZIP_DEFLATED || entry->size == 0 || entry->size > PLAIN_SIZE_LIMIT)
-            continue;
-        LIST_PUSH(&streams->list, (struct stream){
-                                      .offset = offset,
-                                      .packed = span_slice(file, offset, entry->packed_size),
-                                      .plain_size = entry->size,
-                                      .crc = entry->crc,
-                                      .name = str_of_span(span_of_text(entry->name)),
-                                  });
+        has_entries = true;
+        struct span packed = span_slice(file, offset, entry->packed_size);
+        if (entry->method == ZIP_STORED)
+            add_stored_entry(packed, offset, entry->name, depth, streams);
+        if (entry->method == ZIP_DEFLATED && entry->size > 0 && entry->size <= PLAIN_SIZE_LIMIT)
+            LIST_PUSH(&streams->list, (struct stream){offset, packed, entry->size, entry->crc,
+                                                      str_copy(entry->name)});
     }
     LIST_SORT(&streams->list, compare_by_offset);
     drop_overlapping(streams);
-    return located > 0 || (zip.entries.count == 0 && zip.end_offset == 0);
+    return has_entries;
+}
+
+bool streams_find_zip(struct span file, struct streams *streams)
+{
+    return find_in_zip(file, 0, streams);
 }
 
 static void skip_text(struct reader *reader)
@@ -176,8 +198,10 @@ void streams_find_gzip(struct span file, struct streams *streams)
             offset++;
             continue;
         }
-        if (stream.plain_size > 0)
+        if (stream.plain_size > 0) {
+            stream.name = str_format("%zu", streams->list.count);
             LIST_PUSH(&streams->list, stream);
+        }
         offset = stream.offset + stream.packed.size;
     }
     buffer_free(&search.plain);

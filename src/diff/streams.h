@@ -9,7 +9,7 @@ struct stream {
     struct span packed;
     size_t plain_size;
     uint32_t crc;
-    char *name; /* NULL for gzip */
+    char *name; /* a gzip member has its number for a name */
 };
 
 /* In the order of the file, and not overlapping. */
@@ -20,7 +20,10 @@ struct streams {
 #define SCOPED_STREAMS SCOPED(streams_free) struct streams
 
 void streams_free(struct streams *streams);
-/* False if `file` is no zip. The sizes are the directory's word: see stream_inflate. */
+/*
+ * False if `file` is no zip. It also looks into entries that are stored zips or gzip files. The
+ * sizes are the directory's word: see stream_inflate.
+ */
 bool streams_find_zip(struct span file, struct streams *streams);
 /* Only members whose header, stream and trailer all hold. */
 void streams_find_gzip(struct span file, struct streams *streams);
