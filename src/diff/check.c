@@ -71,7 +71,10 @@ bool check_imgdiff(struct span source, struct span target, struct span patch,
         return false;
     if (chunks.list.count != pieces->list.count || !pieces_cover(pieces, target.size))
         return err_set(err, "its chunks do not cover the target");
-    struct check check = {source, target, pieces, chunks,
+    struct check check = {source,
+                          target,
+                          pieces,
+                          chunks,
                           {.bonus = options->bonus, .refuse_empty_deflate_source = true}};
     struct pool_job job = {
         .count = chunks.list.count,

@@ -13,11 +13,13 @@
 static const struct {
     int level;
     int memory_level;
-} CANDIDATES[] = {{6, 8}, {9, 8}, {1, 8}, {5, 8}, {4, 8}, {3, 8}, {2, 8}, {7, 8}, {8, 8}, {9, 9}, {6, 9}};
+} CANDIDATES[] = {{6, 8}, {9, 8}, {1, 8}, {5, 8}, {4, 8}, {3, 8},
+                  {2, 8}, {7, 8}, {8, 8}, {9, 9}, {6, 9}};
 
 static struct deflate_settings settings_of(int level, int memory_level)
 {
-    return (struct deflate_settings){level, Z_DEFLATED, -MAX_WBITS, memory_level, Z_DEFAULT_STRATEGY};
+    return (struct deflate_settings){level, Z_DEFLATED, -MAX_WBITS, memory_level,
+                                     Z_DEFAULT_STRATEGY};
 }
 
 static bool start_deflate(z_stream *stream, struct span plain,

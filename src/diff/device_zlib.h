@@ -19,8 +19,7 @@ bool device_deflate(struct span plain, const struct deflate_settings *settings,
 /* Whether `packed` starts with a stream of exactly `size` bytes, which go to `plain`. */
 bool device_inflate(struct span packed, uint8_t *plain, size_t size);
 /* Looks for settings with which all of `plain` deflates to exactly `packed`. */
-bool device_find_settings(struct span plain, struct span packed,
-                          struct deflate_settings *settings);
+bool device_find_settings(struct span plain, struct span packed, struct deflate_settings *settings);
 bool device_zlib_is_linked(void);
 
 #endif

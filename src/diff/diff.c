@@ -7,8 +7,13 @@
 
 static void find_streams(struct span file, enum diff_format format, struct streams *streams)
 {
-    if (format == DIFF_IMGDIFF_IMAGE || !streams_find_zip(file, streams))
-        streams_find_gzip(file, streams);
+    if (format != DIFF_IMGDIFF_IMAGE && streams_find_zip(file, streams))
+        return;
+    bool starts_as_zip = span_starts_with(file, span_of_text("PK"));
+    if (format == DIFF_IMGDIFF_ZIP || (format == DIFF_AUTO && starts_as_zip))
+        streams_scan_zip(file, streams);
+    else
+        streams_scan_gzip(file, streams);
 }
 
 static void make_deflate_chunks(struct span source, struct span target,

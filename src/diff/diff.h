@@ -13,7 +13,7 @@ enum diff_format {
     DIFF_AUTO,
     DIFF_BSDIFF,
     DIFF_IMGDIFF_IMAGE,
-    DIFF_IMGDIFF_ZIP,
+    DIFF_IMGDIFF_ZIP, /* also for slices of zips */
 };
 
 struct diff_options {

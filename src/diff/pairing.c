@@ -17,8 +17,8 @@ struct pairing {
     const struct streams *old;
     const struct streams *new;
     const struct stream **partners;
-    bool *is_kept;    /* for each old stream: the target has it unchanged */
-    bool *is_sought;  /* for each new stream: its partner is still open to a search by content */
+    bool *is_kept;   /* for each old stream: the target has it unchanged */
+    bool *is_sought; /* for each new stream: its partner is still open to a search by content */
 };
 
 typedef int (*stream_order)(const void *, const void *);

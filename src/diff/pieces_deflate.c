@@ -77,8 +77,7 @@ void pieces_of_streams(const struct streams *old, const struct streams *new,
     struct work work = {.pool = options->pool};
     for (size_t i = 0; i < new->list.count; i++) {
         if (partners[i])
-            LIST_PUSH(&work.tasks,
-                      (struct task){.old = partners[i], .new = &new->list.items[i]});
+            LIST_PUSH(&work.tasks, (struct task){.old = partners[i], .new = &new->list.items[i]});
     }
     /* Only the first can be chunk 1: a header always comes before it, as chunk 0. */
     if (work.tasks.count > 0)

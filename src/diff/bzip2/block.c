@@ -34,8 +34,8 @@ static int compare_rotations(const void *a, const void *b, void *context)
     const struct span *text = context;
     saidx_t first = *(const saidx_t *)a;
     saidx_t second = *(const saidx_t *)b;
-    int order = memcmp(text->data + first, text->data + second,
-                       text->size - (size_t)MAX(first, second));
+    int order =
+        memcmp(text->data + first, text->data + second, text->size - (size_t)MAX(first, second));
     return order != 0 ? order : second - first;
 }
 

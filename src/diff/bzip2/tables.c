@@ -8,7 +8,8 @@
 #define FEWEST_TABLES 2U
 #define MOST_TABLES 6U
 #define ROUNDS 4
-/* A third table pays from this many symbols for each code in it; every further one, from twice that. */
+/* A third table pays from this many symbols for each code in it; every further one, from twice
+ * that. */
 #define SYMBOLS_PER_CODE 16U
 /* A group takes at most 50 * 17 bits, so its sizes in all tables can be summed in one word. */
 #define LANE_BITS 10U
@@ -38,7 +39,8 @@ static void count_group(struct coding *coding, size_t group, int change)
 static unsigned table_count_for(size_t count, unsigned alphabet)
 {
     unsigned tables = FEWEST_TABLES;
-    for (size_t enough = SYMBOLS_PER_CODE * (size_t)alphabet; count >= enough && tables < MOST_TABLES; enough *= 2)
+    for (size_t enough = SYMBOLS_PER_CODE * (size_t)alphabet;
+         count >= enough && tables < MOST_TABLES; enough *= 2)
         tables++;
     return tables;
 }

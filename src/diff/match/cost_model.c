@@ -9,8 +9,8 @@
 static unsigned log_of(unsigned value)
 {
     /* log2(1 + i / 32), in sixteenths */
-    static const uint8_t FRACTIONS[32] = {0, 1,  1,  2,  3,  3,  4,  5,  5,  6,  6,
-                                          7, 7,  8,  8,  9,  9,  10, 10, 11, 11, 12,
+    static const uint8_t FRACTIONS[32] = {0,  1,  1,  2,  3,  3,  4,  5,  5,  6,  6,
+                                          7,  7,  8,  8,  9,  9,  10, 10, 11, 11, 12,
                                           12, 13, 13, 13, 14, 14, 15, 15, 15, 16};
     unsigned whole = 31 - (unsigned)__builtin_clz(value);
     return whole * BIT + FRACTIONS[(value << 5 >> whole) % 32];

@@ -47,8 +47,8 @@ struct route {
     struct lane lanes[MOST_LANES];
     unsigned lane_count;
     struct step steps[OPEN_STEPS + 1];
-    unsigned now;        /* steps[now] is at `position` */
-    unsigned last_leap;  /* from this step on, each is one byte */
+    unsigned now;       /* steps[now] is at `position` */
+    unsigned last_leap; /* from this step on, each is one byte */
     struct cost_model model;
     struct matches *matches;
 };

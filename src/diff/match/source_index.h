@@ -12,7 +12,8 @@ struct source_index {
     struct span source;
     unsigned bucket_bits;
     uint32_t *bucket_starts;
-    /* Positions, rising within each bucket. The bits above `position_mask` hold more of the hash. */
+    /* Positions, rising within each bucket. The bits above `position_mask` hold more of the hash.
+     */
     uint32_t *entries;
     uint32_t position_mask;
 };
