@@ -136,7 +136,8 @@ static void compare_inodes(struct comparison *comparison, const struct inode *wa
                   node_kind_name(found->kind));
         return;
     }
-    if (wanted->kind == NODE_FILE && !blob_equal(wanted->blob, found->blob))
+    bool may_differ = comparison->recovery_pair_may_differ && is_exempt(comparison, wanted);
+    if (wanted->kind == NODE_FILE && !may_differ && !blob_equal(wanted->blob, found->blob))
         add_mismatch(comparison, wanted, "wrong content", describe_bytes(wanted->blob),
                      describe_bytes(found->blob));
     if (wanted->kind == NODE_SYMLINK && !str_equal(wanted->link_target, found->link_target))

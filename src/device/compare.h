@@ -19,6 +19,8 @@ struct comparison {
     /* On the device; may be NULL. They may be there though the build lacks them. */
     const char *recovery_payload;
     const char *recovery_script;
+    /* The build did not store the two, so any bytes will do that rebuild recovery. */
+    bool recovery_pair_may_differ;
 
     /* What was compared, and what could not be. */
     size_t paths;

@@ -287,6 +287,7 @@ static void check_contents(struct verifier *verifier)
         .checks_vendor = release_has(&target->release, FEATURE_VENDOR_IN_PACKAGES),
         .recovery_payload = verifier->recovery_payload,
         .recovery_script = verifier->recovery_script,
+        .recovery_pair_may_differ = target->has_made_recovery_patch,
     };
     compare_devices(&comparison, &verifier->wanted, &verifier->started);
     note_limits_of(&verifier->simulation, &comparison);

@@ -42,7 +42,7 @@ static bool try_patch(struct ota_job *job, struct boot_update *update, struct er
     if (!name_partition(job, update->volume, &name, err))
         return false;
     /* To resume, the updater saves the old image once more, beside the copy that it already has. */
-    if (old.size <= job->cache_size && 2 * old.size > job->cache_size)
+    if (old.size <= job->cache_size && 2 * round_up(old.size, 4 * KIB) > job->cache_size)
         return true;
 
     struct diff_options options = {
