@@ -2,22 +2,7 @@
 
 #include <inttypes.h>
 
-/* The length of the valid UTF-8 sequence that starts with a byte above 0x7f, or 0. */
-static size_t utf8_sequence_length(const uint8_t *at)
-{
-    static const uint32_t SMALLEST[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    if (at[0] < 0xc0 || at[0] > 0xf7)
-        return 0;
-    size_t length = 2 + (at[0] >= 0xe0) + (at[0] >= 0xf0);
-    uint32_t code = at[0] & (0x7fU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((at[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (at[i] & 0x3fU);
-    }
-    bool is_surrogate = code >= 0xd800 && code <= 0xdfff;
-    return code < SMALLEST[length] || code > 0x10ffff || is_surrogate ? 0 : length;
-}
+#include "base/text.h"
 
 static void add_quoted(struct buffer *out, const char *text)
 {

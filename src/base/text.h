@@ -14,6 +14,10 @@ bool text_decode(struct span raw, struct buffer *text, struct err *err);
 /* Reads and decodes a file. The error names it. */
 bool text_read_file(const char *path, struct buffer *text, struct err *err);
 
+/* The length of the valid UTF-8 sequence that starts with a byte above 0x7f, or 0. */
+size_t utf8_sequence_length(const uint8_t *at);
+bool text_is_utf8(const char *text);
+
 /* A walk over decoded text, which it cuts up in place. */
 struct lines {
     char *rest;

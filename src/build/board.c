@@ -6,13 +6,20 @@
 static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
 
 static const struct board_file MEDIATEK_FILES[] = {
-    {"uboot.bin", "uboot.bin"},
-    {"uboot_*.bin", "uboot.bin"},
-    {"lk.bin", "uboot.bin"},
+    {"uboot.bin", BOARD_BOOT_LOADER_PATH},
+    {"uboot_*.bin", BOARD_BOOT_LOADER_PATH},
+    {"lk.bin", BOARD_BOOT_LOADER_PATH},
     {"SEC_VER.txt", "OTA/SEC_VER.txt"},
     {"*_Android_scatter*.txt", BOARD_SCATTER_PATH},
     {"scatter.txt", BOARD_SCATTER_PATH},
     {"ota_scatter.txt", BOARD_OTA_SCATTER_PATH},
+    {0},
+};
+
+static const struct packaged_file MEDIATEK_PACKAGED_FILES[] = {
+    {"SEC_VER.txt", "OTA/SEC_VER.txt", NULL, NULL},
+    {"scatter.txt", BOARD_OTA_SCATTER_PATH, NULL, NULL},
+    {"type.txt", BOARD_OTA_SCATTER_PATH, "1", "0"},
     {0},
 };
 
@@ -32,6 +39,7 @@ static const struct board BOARDS[] = {
         .recovery_drops_root_res = true,
         .updater_names = MEDIATEK_UPDATER_NAMES,
         .files = MEDIATEK_FILES,
+        .packaged_files = MEDIATEK_PACKAGED_FILES,
         .outputs = MEDIATEK_OUTPUTS,
     },
     {
@@ -39,6 +47,7 @@ static const struct board BOARDS[] = {
         .recovery_drops_root_res = true,
         .updater_names = MEDIATEK_UPDATER_NAMES,
         .files = MEDIATEK_FILES,
+        .packaged_files = MEDIATEK_PACKAGED_FILES,
         .outputs = MEDIATEK_OUTPUTS,
     },
     {

@@ -19,6 +19,17 @@ struct board_file {
     const char *path;    /* in target-files; a folder, ending in "/", takes every match */
 };
 
+/* An entry at the top of a package that the board's recovery reads. A list ends with a zeroed one.
+ */
+struct packaged_file {
+    const char *entry_name;
+    const char *path; /* in target-files; without that file there is no entry */
+    /* If set, these stand in for the file's bytes. */
+    const char *text_in_full;
+    const char *text_in_incremental;
+};
+
+#define BOARD_BOOT_LOADER_PATH "uboot.bin"
 #define BOARD_SCATTER_PATH "OTA/scatter.txt"
 #define BOARD_OTA_SCATTER_PATH "OTA/ota_scatter.txt"
 #define BOARD_PARAMETER_PATH "OTA/parameter"
@@ -38,6 +49,7 @@ struct board {
      */
     const struct partition_alias *updater_names;
     const struct board_file *files;
+    const struct packaged_file *packaged_files;
     const struct image_output *outputs; /* see image_saving.h */
 };
 

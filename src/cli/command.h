@@ -49,7 +49,7 @@ struct command {
     const char *arguments; /* "NEW OUT.zip" */
     const char *details;   /* optional, wrapped at 80 columns */
     const char *example;
-    const struct flag *flags[5]; /* they win over the flags that all commands have */
+    const struct flag *flags[8]; /* they win over the flags that all commands have */
     size_t min_args;
     size_t max_args;
     bool (*run)(struct call *call, struct err *err);

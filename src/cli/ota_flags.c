@@ -18,6 +18,24 @@ const struct flag OTA_FLAGS[] = {
     {0},
 };
 
+const struct flag FIRMWARE_FLAGS[] = {
+    {'l', "logo", "FILE", "also write this to the logo partition"},
+    {'d', "dsp", "FILE", "also write this to MediaTek's dsp_bl partition"},
+    {'u', "uboot", "FILE", "also write this boot loader"},
+    {'r', "preloader", "FILE", "also write this MediaTek preloader"},
+    {0},
+};
+
+/* In the order of the table, so that what starts first is replaced last. */
+static void read_firmware_flags(const struct call *call, struct ota_options *options)
+{
+    for (const struct flag *flag = FIRMWARE_FLAGS; flag->name; flag++) {
+        const char *partition = str_equal(flag->name, "dsp") ? "dsp_bl" : flag->name;
+        if (flag_given(call, flag->name))
+            props_set(&options->firmware, partition, flag_value(call, flag->name));
+    }
+}
+
 static bool is_one_of(const char *word, const char *choices)
 {
     SCOPED_STRINGS words = str_split(choices, " ");
@@ -45,6 +63,7 @@ bool read_ota_flags(struct call *call, struct ota_options *options, struct err *
     options->no_prereq = flag_given(call, "no_prereq");
     options->extra_script = flag_value(call, "extra_script");
     options->extensions = flag_value(call, "device_specific");
+    read_firmware_flags(call, options);
     SCOPED_STRINGS extras = flag_values(call, "extra");
     for (size_t i = 0; i < extras.count; i++) {
         if (!props_parse_pair(&options->extras, extras.items[i], err))

@@ -6,6 +6,7 @@
 #include "ota/ota.h"
 
 extern const struct flag OTA_FLAGS[];
+extern const struct flag FIRMWARE_FLAGS[];
 
 /* All but the signer. */
 bool read_ota_flags(struct call *call, struct ota_options *options, struct err *err);

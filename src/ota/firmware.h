@@ -4,7 +4,10 @@
 
 #include "ota/job.h"
 
-/* Call it after the last hook. It warns of each new image in RADIO/ that the package lacks. */
+/*
+ * Writes the images that the options name, and adds what the board's recovery looks for. Call it
+ * after the last hook: it warns of each new image in RADIO/ that the package lacks.
+ */
 bool script_install_firmware(struct ota_job *job, struct err *err);
 
 #endif

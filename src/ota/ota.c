@@ -12,6 +12,7 @@ void ota_options_free(struct ota_options *options)
 {
     strings_free(&options->device_names);
     props_free(&options->extras);
+    props_free(&options->firmware);
 }
 
 static bool check_build(const struct build *build, struct err *err)

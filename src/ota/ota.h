@@ -15,6 +15,7 @@ struct ota_options {
     const char *extra_script;    /* a file of edify that runs near the end */
     struct strings device_names; /* that recovery may report, beside the build's own */
     const char *extensions;      /* releasetools.py or its folder, in place of tool_extensions */
+    struct props firmware;       /* files to write, by partition: "logo", "uboot", ... */
     struct props extras;         /* for the extensions */
 };
 

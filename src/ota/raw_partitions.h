@@ -2,11 +2,15 @@
 #ifndef OTAFORGE_OTA_RAW_PARTITIONS_H
 #define OTAFORGE_OTA_RAW_PARTITIONS_H
 
+#include "build/board.h"
 #include "ota/job.h"
 
 /* Adds the entry, and steps that write it and read it back. `image` must outlive the job. */
 bool script_write_partition(struct ota_job *job, const struct volume *volume,
                             const char *entry_name, struct span image, struct err *err);
+/* The same for a partition that only the board's updater knows, and cannot read back. */
+void script_write_named_partition(struct ota_job *job, const struct board *board, const char *name,
+                                  const char *entry_name, struct span image);
 
 /* How boot gets from the old image to the new one. Nothing happens when it is zeroed. */
 struct boot_update {

@@ -99,9 +99,12 @@ static void add_escaped(struct buffer *html, const char *text)
     static const char *const ENTITIES[UINT8_MAX + 1] = {
         ['&'] = "&amp;", ['<'] = "&lt;", ['>'] = "&gt;", ['"'] = "&quot;", ['\''] = "&#39;",
     };
+    bool is_latin1 = !text_is_utf8(text);
     for (const uint8_t *at = (const uint8_t *)text; *at; at++) {
         if (ENTITIES[*at])
             buffer_add_text(html, ENTITIES[*at]);
+        else if (is_latin1 && *at >= 0x80)
+            buffer_printf(html, "&#%u;", *at);
         else
             buffer_add_byte(html, *at);
     }

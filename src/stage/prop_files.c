@@ -11,8 +11,8 @@ static const struct sdk_range SHORT_NAMES = {SDK_OLDEST, 25};
 static const struct sdk_range LONG_READ_ONLY_VALUES = {28, SDK_NEWEST};
 
 /* init drops a property that is too long, and says nothing. */
-static bool check_lengths(const struct staging *staging, const char *path, struct span raw,
-                          struct err *err)
+static bool check_properties(const struct staging *staging, const char *path, struct span raw,
+                             struct err *err)
 {
     SCOPED_BUFFER text = {0};
     buffer_add(&text, raw);
@@ -23,12 +23,16 @@ static bool check_lengths(const struct staging *staging, const char *path, struc
             continue;
         *sign = '\0';
         const char *key = str_trim(line);
-        size_t size = strlen(str_trim(sign + 1));
+        const char *value = str_trim(sign + 1);
+        size_t size = strlen(value);
         bool may_be_long =
             str_starts_with(key, "ro.") && release_within(&staging->release, LONG_READ_ONLY_VALUES);
         if (size > VALUE_LIMIT && !may_be_long)
             return err_set(err, "%s: the value of %s has %zu bytes, and Android %s takes %d", path,
                            key, size, staging->release.name, VALUE_LIMIT);
+        if (!text_is_utf8(value))
+            report_warning(staging->runtime,
+                           "%s: the value of %s is not UTF-8, which Android expects", path, key);
         if (strlen(key) > NAME_LIMIT && release_within(&staging->release, SHORT_NAMES))
             report_warning(staging->runtime, "%s: Android %s ignores %s: its name is over %d bytes",
                            path, staging->release.name, key, NAME_LIMIT);
@@ -113,7 +117,7 @@ bool stage_build_prop(struct staging *staging, struct err *err)
     if (additional.count > 0)
         buffer_add_text(&text, "\n#\n# ADDITIONAL_BUILD_PROPERTIES\n#\n");
     props_format(&additional, &text);
-    return check_lengths(staging, BUILD_PROP_PATH, buffer_span(&text), err) &&
+    return check_properties(staging, BUILD_PROP_PATH, buffer_span(&text), err) &&
            staging_add(staging, BUILD_PROP_PATH, &text, err);
 }
 
@@ -145,6 +149,6 @@ bool stage_default_prop(struct staging *staging, struct err *err)
     SCOPED_BUFFER text = {0};
     buffer_add_text(&text, "#\n# ADDITIONAL_DEFAULT_PROPERTIES\n#\n");
     props_format(&props, &text);
-    return check_lengths(staging, DEFAULT_PROP_PATH, buffer_span(&text), err) &&
+    return check_properties(staging, DEFAULT_PROP_PATH, buffer_span(&text), err) &&
            staging_add(staging, DEFAULT_PROP_PATH, &text, err);
 }

@@ -81,6 +81,8 @@ test_the_longest_value_depends_on_the_release() {
     assert_refused "x has 92 bytes" "PRODUCT_PROPERTY_OVERRIDES=x=$long" PLATFORM_SDK_VERSION=28
     stage "PRODUCT_PROPERTY_OVERRIDES=ro.x=$long" PLATFORM_SDK_VERSION=28
     grep -qx "ro.x=$long" out/system/build.prop
+    expect_status 0 stage $'PRODUCT_MODEL=Caf\xe9' "PRODUCT_PROPERTY_OVERRIDES=${long:60}=1"
+    assert_has "$OUTPUT" "ro.product.model is not UTF-8" "its name is over 31 bytes"
 }
 
 test_log_tags_are_merged_and_conflicts_named() {
@@ -101,14 +103,14 @@ test_log_tags_are_merged_and_conflicts_named() {
 test_equal_notices_are_grouped_and_all_text_is_escaped() {
     make_loose_files <<<'PRODUCT_NOTICE_FILES := licence:system/bin/sh other:kernel'
     echo '<script>"a" & b' >device/licence
-    echo 'another text' >device/other
+    printf 'another text \xa9' >device/other
     install -D device/licence 'out/obj/NOTICE_FILES/src/system/lib/<b>.so.txt'
     stage
     assert_has "$(cat out/NOTICE.txt)" $'/system/bin/sh\n/system/lib/<b>.so\n---' "another text"
     local html
     html=$(gzip -dc out/system/etc/NOTICE.html.gz)
     assert_equal 1 "$(grep -c '&lt;script&gt;&quot;a&quot; &amp; b' <<<"$html")"
-    assert_has "$html" '/system/lib/&lt;b&gt;.so'
+    assert_has "$html" '/system/lib/&lt;b&gt;.so' 'text &#169;'
     assert_lacks "$html" '<script' '<b>'
 }
 

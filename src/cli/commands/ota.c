@@ -42,7 +42,7 @@ const struct command command_ota = {
                "exists, and else the test key.",
     .example =
         "otaforge ota -k keys/releasekey -i old-target_files.zip new-target_files.zip inc.zip",
-    .flags = {OTA_FLAGS, FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
+    .flags = {OTA_FLAGS, FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
     .min_args = 2,
     .max_args = 2,
     .run = run,

@@ -211,7 +211,7 @@ const struct command command_otapackage = {
                "and, with -i, PRODUCT-incremental-OLDTAG-TAG.zip.",
     .example =
         "otaforge otapackage out/target/product/demo --out dist -k keys/releasekey -i old.zip",
-    .flags = {FLAGS, OTA_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
+    .flags = {FLAGS, OTA_FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
     .min_args = 1,
     .max_args = 1,
     .run = run,

@@ -1,0 +1,245 @@
+#!/usr/bin/env bash
+# Each board, from loose files through stage, images and otapackage to a verified package.
+# shellcheck source=tests/support/cli.sh
+source "$(dirname "$0")/../support/cli.sh"
+# shellcheck source=tests/support/loose_files.sh
+source "$ROOT/tests/support/loose_files.sh"
+
+stage() {
+    otaforge stage device/product.mk out "$@"
+}
+
+# Usage: package_two_builds [OTAPACKAGE_FLAG]...  Leaves full.zip and inc.zip, both verified.
+package_two_builds() {
+    otaforge target-files out old.zip
+    echo "# changed" >>out/root/init.rc
+    stage BUILD_NUMBER=2
+    otaforge otapackage out --out dist -i old.zip "$@"
+    mv dist/demo-ota-2.zip full.zip
+    mv dist/demo-target_files-2.zip new.zip
+    mv dist/*.zip inc.zip
+    otaforge verify full.zip --target new.zip --cert "$TESTKEY.x509.pem"
+    otaforge verify inc.zip --source old.zip --target new.zip --power-cuts
+}
+
+# Usage: entry_size ZIP NAME
+entry_size() {
+    unzip -p "$1" "$2" | wc -c
+}
+
+# Usage: header_name FILE  The name in its MediaTek header.
+header_name() {
+    assert_equal " 58881688" "$(od -An -tx4 -N4 "$1")"
+    head -c 40 "$1" | tail -c 32 | tr -d '\0'
+}
+
+make_mediatek() {
+    make_loose_files <<'MK'
+BOARD_FAMILY := mediatek
+BOARD_NAME := 0123456789abcdef
+TARGET_USERIMAGES_USE_EXT4 := true
+TARGET_RECOVERY_EXTRA_FILES := recovery:sbin/gzip recovery.rc:sec.ko
+PRODUCT_COPY_FILES := recovery.rc:factory/root/init.rc recovery.rc:secro/AC_REGION \
+    lk.bin:lk.bin versions:SEC_VER.txt scatter:ota_scatter.txt
+MK
+    printf '%s\n' "/boot emmc boot" "/recovery emmc recovery" "/misc emmc misc" \
+        "/system ext4 /dev/block/mmcblk0p3" "/cache ext4 /dev/block/mmcblk0p4" >device/recovery.fstab
+    printf '%s\n' "UBOOT 0x0" "BOOTIMG 0x1000" "RECOVERY 0x101000" "SEC_RO 0x201000" \
+        "ANDROID 0x401000" "CACHE 0x1401000" "USRDATA 0x2401000" >device/scatter
+    echo "CUSTOM_NAME = demo" >device/versions
+    noise 1 3000 >device/lk.bin
+    noise 2 100000 >device/kernel
+    seq 40000 >out/root/init
+}
+
+# Usage: make_rockchip FILE_SYSTEM
+make_rockchip() {
+    make_loose_files <<'MK'
+BOARD_FAMILY := rockchip
+PRODUCT_COPY_FILES := board.rc:root/init.rk30board.rc parameter:parameter kernel:misc.img
+MK
+    echo "    mount yaffs2 mtd@system /system" >>out/root/init.rc
+    printf '# mount cramfs mtd@system /system\n    mount %s mtd@system /system ro\n' "$1" >device/board.rc
+    printf '%s\n' "boot /boot mtd defaults defaults" "recovery /recovery mtd defaults defaults" \
+        "uboot /uboot mtd defaults defaults" \
+        "/dev/block/mtd/by-name/system /system ext4 defaults defaults" \
+        "/dev/block/mtd/by-name/cache /cache ext4 defaults defaults" >device/recovery.fstab
+    printf 'CMDLINE:mtdparts=rk29xxnand:%s,%s,-@0x50000(user)\r\n' \
+        "0x800@0x0(misc),0x800@0x800(kernel),0x800@0x1000(boot)" \
+        "0x800@0x1800(recovery),0x20000@0x2000(system)" >device/parameter
+}
+
+test_aosp_from_loose_files_to_verified_packages() {
+    make_loose_files <<'MK'
+TARGET_USERIMAGES_USE_EXT4 := true
+BOARD_SYSTEMIMAGE_PARTITION_SIZE := 16M
+BOARD_KERNEL_CMDLINE := console=ttyS0 quiet
+BOARD_KERNEL_BASE := 0x80200000
+MK
+    stage
+    otaforge images out --out flash
+    otaforge mkbootfs --sdk 19 out/root | otaforge minigzip | cmp - flash/ramdisk.img
+    otaforge mkbootimg --kernel out/kernel --ramdisk flash/ramdisk.img --cmdline "console=ttyS0 quiet" \
+        --base 0x80200000 -o boot.img
+    cmp boot.img flash/boot.img
+    simg2img flash/system.img system.raw
+    e2fsck -fn system.raw
+    package_two_builds
+}
+
+test_a_boot_image_is_held_to_its_partition() {
+    make_product out new
+    otaforge images out --out flash boot
+    local size
+    size=$(stat -c %s flash/boot.img)
+    expect_error "boot.img is too large: it has $size bytes, and its partition $((size - 1))" \
+        otaforge target-files out tf.zip --set boot_size=$((size - 1))
+    expect_status 0 otaforge images out --out flash boot --set boot_size=$((size + 1))
+    assert_has "$OUTPUT" "boot.img is nearly full"
+    expect_error "makes no verity or AVB data" otaforge images out --out flash boot --set avb_enable=true
+}
+
+test_the_header_of_a_boot_image_in_the_directory_is_kept() {
+    make_product out new 29
+    noise 1 100 >out/dtb.img
+    otaforge mkbootfs --sdk 29 out/root | otaforge minigzip >ramdisk
+    otaforge mkbootimg --kernel out/kernel --ramdisk ramdisk --dtb out/dtb.img --header_version 2 \
+        --base 0 --tags_offset 0x1e00000 --os_version 10 --os_patch_level 2020-03-05 --board demo \
+        --cmdline "$(printf 'a%.0s' {1..600})" --pagesize 4096 -o out/boot.img
+    otaforge images out --out flash boot
+    cmp out/boot.img flash/boot.img
+}
+
+test_boot_as_ext2_and_a_product_with_no_kernel() {
+    make_loose_files <<<'BOARD_KERNEL_CMDLINE := quiet'
+    stage TARGET_BOOTIMAGE_USE_EXT2=true
+    otaforge images out --out flash boot ramdisk
+    e2fsck -fn flash/boot.img
+    debugfs -R "cat kernel" flash/boot.img | cmp - out/kernel
+    debugfs -R "cat ramdisk" flash/boot.img | cmp - flash/ramdisk.img
+    assert_equal quiet "$(debugfs -R "cat cmdline" flash/boot.img)"
+
+    rm -r out/recovery
+    stage TARGET_NO_KERNEL=true
+    otaforge images out --out bare --set fs_type=ext4
+    assert_equal "installed-files.txt ramdisk.img system.img" "$(cd bare && echo *)"
+    expect_error "nothing to make boot.img from" otaforge images out --out bare boot
+}
+
+test_mediatek_images_are_wrapped_once() {
+    make_mediatek
+    stage
+    otaforge images out --out flash
+    unpack_bootimg --boot_img flash/recovery.img --out parts >header
+    assert_has "$(cat header)" 0123456789abcdef
+    assert_equal "KERNEL RECOVERY ROOTFS ROOTFS" "$(header_name parts/kernel) \
+$(header_name parts/ramdisk) $(header_name flash/ramdisk.img) $(header_name flash/factory.bin)"
+    assert_equal init.rc "$(tail -c +513 flash/factory.bin | gzip -dc | cpio -t --quiet)"
+    unpack_bootimg --boot_img flash/factory.img --out factory >/dev/null
+    cmp factory/ramdisk flash/factory.bin
+    simg2img flash/secro.img secro.raw
+    e2fsck -fn secro.raw
+    assert_equal $((2 << 20)) "$(stat -c %s secro.raw)"
+    debugfs -R "cat AC_REGION" secro.raw | cmp - device/recovery.rc
+
+    cp parts/kernel out/kernel
+    otaforge images out --out again boot
+    cmp flash/boot.img again/boot.img
+    sed -i /board_family/d out/misc_info.txt
+    expect_error "the kernel has MediaTek's header" otaforge images out --out again boot
+}
+
+test_mediatek_packages_write_by_name_and_patch_through_the_wrappers() {
+    make_mediatek
+    stage
+    package_two_builds -u device/lk.bin -l device/lk.bin -r device/lk.bin -d device/lk.bin
+    assert_has "$(unzip -Z1 new.zip)" FACTORY/RAMDISK/init.rc FACTORY/kernel BOOT/ramdisk \
+        RECOVERY/ramdisk BOOT/board uboot.bin OTA/SEC_VER.txt
+    assert_has "$(unzip -p new.zip META/misc_info.txt)" secro_size=2097152
+    assert_equal "bootimg logo dsp_bl uboot preloader" \
+        "$(script_of full.zip | sed -n 's|.*write_raw_image("/tmp/.*", "\(.*\)").*|\1|p' | paste -sd' ')"
+    unzip -p inc.zip uboot.img | cmp - device/lk.bin
+    unzip -p inc.zip SEC_VER.txt | cmp - device/versions
+    unzip -p full.zip scatter.txt | cmp - device/scatter
+    assert_equal "1 0" "$(unzip -p full.zip type.txt) $(unzip -p inc.zip type.txt)"
+    # Packed, the ramdisk that both have to see through is over 80 KB.
+    (($(entry_size inc.zip patch/boot.img.p) < 2000))
+    (($(entry_size full.zip '*recovery-from-boot.p') < 5000))
+    expect_error "finds no eMMC partition by name" otaforge ota new.zip x.zip --set board_family=aosp
+}
+
+test_a_stale_mediatek_ramdisk_does_not_win() {
+    make_mediatek
+    stage
+    otaforge target-files out tf.zip
+    mkdir -p BOOT/RAMDISK
+    echo "edited in the zip" >BOOT/RAMDISK/init.rc
+    zip -q tf.zip BOOT/RAMDISK/init.rc
+    otaforge images tf.zip --out flash ramdisk
+    assert_equal "edited in the zip" \
+        "$(tail -c +513 flash/ramdisk.img | gzip -dc | cpio -i --quiet --to-stdout init.rc)"
+}
+
+test_mediatek_sizes_are_held_to_either_scatter_file() {
+    make_mediatek
+    stage
+    expect_error "device/kernel is too large: it has 100000 bytes, and its partition 4096" \
+        otaforge ota out full.zip -u device/kernel
+    printf -- '- partition_index: SYS0\n  partition_name: boot\n  partition_size: 0x1000\n' >flash-tool
+    expect_error "and its partition 4096" otaforge images out --out flash --scatter flash-tool
+    assert_has "$OUTPUT" "boot.img is too large" "by flash-tool the partition has 4096 bytes"
+    [[ ! -e flash/boot.img && ! -e full.zip ]]
+}
+
+test_rockchip_folder_in_both_modes() {
+    make_rockchip ext3
+    stage
+    otaforge images out --out flash
+    otaforge mkkrnlimg -r flash/boot.img ramdisk
+    cmp ramdisk flash/ramdisk.img
+    otaforge mkkrnlimg -r flash/kernel.img kernel
+    cmp kernel out/kernel
+    cmp flash/misc.img out/misc.img
+    cmp flash/parameter device/parameter
+    e2fsck -fn flash/system.img
+    assert_equal "system ext3" "$(blkid -p -o export flash/system.img | sed -n 's/^\(LABEL\|TYPE\)=//p' | paste -sd' ')"
+    (($(stat -c %s flash/system.img) < 16 << 20))
+
+    cp flash/kernel.img out/kernel
+    otaforge images out --out ota --ota boot
+    unpack_bootimg --boot_img ota/boot.img --out parts >/dev/null
+    cmp parts/kernel kernel
+    local id
+    id=$({
+        cat kernel
+        head -c 12 ota/boot.img | tail -c 4
+        cat ramdisk
+        head -c 20 ota/boot.img | tail -c 4
+        printf '\0\0\0\0'
+        head -c 576 ota/boot.img | tail -c +33
+    } | sha1sum)
+    assert_equal "${id%% *}" "$(od -An -tx1 -j576 -N20 ota/boot.img | tr -d ' \n')"
+}
+
+test_rockchip_yaffs2_comes_for_both_page_sizes_and_must_fit() {
+    make_rockchip yaffs2
+    stage
+    otaforge images out --out flash system
+    otaforge mkyaffs2image -f -c 2032 -s 16 out/system 2k.img
+    assert_equal "$(stat -c %s 2k.img)" "$(stat -c %s flash/2k/system.img)"
+    (($(stat -c %s flash/4k/system.img) % 4096 == 0))
+    [[ ! -e flash/system.img ]]
+    printf 'CMDLINE:mtdparts=rk29xxnand:0x1@0x0(misc)\n' >small
+    expect_error "misc.img is too large" otaforge images out --out flash misc --parameter small
+}
+
+test_rockchip_from_loose_files_to_verified_packages() {
+    make_rockchip ext4
+    stage
+    otaforge images out --out flash --ota
+    package_two_builds -u device/kernel
+    assert_has "$(script_of full.zip)" 'write_raw_image(package_extract_file("uboot.img"), "uboot")'
+    expect_error "/logo" otaforge ota new.zip x.zip -l device/kernel
+}
+
+run_tests
