@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "build/build_attrs.h"
+#include "build/derived_props.h"
 #include "build/lost_symlinks.h"
 #include "tree/tree_zip.h"
 
@@ -71,7 +72,8 @@ bool build_interpret(struct build *build, const struct props *overrides, struct 
 {
     return read_props(build, "SYSTEM/build.prop", PROPS_ANDROID, &build->props, err) &&
            read_settings(build, overrides, err) && read_release(build, err) &&
-           read_fstab(build, err) && build_load_rules(build, err) && build_assign_attrs(build, err);
+           build_derive_props(build, err) && read_fstab(build, err) &&
+           build_load_rules(build, err) && build_assign_attrs(build, err);
 }
 
 bool build_read_target_files(struct build *build, const struct zipfile *zip,

@@ -22,7 +22,6 @@ enum feature {
     FEATURE_PACKAGE_FILE_CONTEXTS,
     FEATURE_LONG_METADATA, /* ota-type, ota-required-cache, ... */
     FEATURE_VENDOR_IN_PACKAGES,
-    FEATURE_STORED_METADATA,
     FEATURE_PROPERTY_FILES, /* and post-sdk-level and post-security-patch-level */
     FEATURE_METADATA_PROTO,
     /* The updater's block commands */

@@ -5,6 +5,17 @@
 const struct flag OTA_FLAGS[] = {
     {'k', "package_key", "KEY", "sign with KEY.x509.pem and KEY.pk8"},
     {'i', "incremental_from", "OLD", "make an incremental from this build"},
+    {0, "block", NULL, "update by blocks (the only way from Android 8.0 on)"},
+    {'2', "two_step", NULL, "install the new recovery first, and the rest under it"},
+    {0, "verify", NULL, "have the script read more back after it has written"},
+    {0, "downgrade", NULL, "let the incremental lead to an older build; erases /data"},
+    {0, "override_timestamp", NULL, "the same for a build that is older only by its date"},
+    {0, "spl_downgrade", NULL, "let it lead to an older security patch level"},
+    {0, "stash_threshold", "PART", "stash in at most this part of /cache (default: 0.8)"},
+    {0, "deflate_chunks", NULL, "Android 11 on: trust the updater's zlib to deflate as ours does"},
+    {'o', "oem_settings", "FILES", "the values that /oem/oem.prop may have; join files by commas"},
+    {0, "oem_no_mount", NULL, "read OEM properties from recovery, not from /oem"},
+    {'b', "binary", "FILE", "use this updater (Android 4: ignored, as by AOSP)"},
     {'w', "wipe_user_data", NULL, "also erase /data"},
     {'n', "no_prereq", NULL, "let the package install over a newer build"},
     {'e', "extra_script", "FILE", "run this edify near the end"},
@@ -13,7 +24,9 @@ const struct flag OTA_FLAGS[] = {
     {0, "override_device", "NAMES", "also accept devices with these names, joined by commas"},
     {'s', "device_specific", "PATH", "the device's releasetools.py, or its folder"},
     {'x', "extra", "KEY=VALUE", "a value for releasetools.py; may be repeated"},
-    {'b', "board_config", "FILE", "ignored, as by AOSP"},
+    {0, "full_radio", NULL, "ask releasetools.py for a whole radio image in an incremental"},
+    {0, "full_bootloader", NULL, "the same for the boot loader"},
+    {0, "board_config", "FILE", "ignored, as by AOSP"},
     {'p', "path", "DIR", "ignored: no other program is needed"},
     {0},
 };
@@ -55,6 +68,46 @@ static bool read_aslr_mode(struct call *call, struct ota_options *options, struc
     return true;
 }
 
+static bool read_stash_threshold(struct call *call, struct ota_options *options, struct err *err)
+{
+    const char *text = flag_value(call, "stash_threshold");
+    char *end = NULL;
+    if (!text)
+        return true;
+    options->stash_threshold = strtod(text, &end);
+    if (*end == '\0' && options->stash_threshold > 0 && options->stash_threshold <= 1)
+        return true;
+    return usage_error(
+        call, err_set(err, "--stash_threshold is a number above 0 and up to 1, not \"%s\"", text));
+}
+
+static bool read_downgrade_flags(struct call *call, struct ota_options *options, struct err *err)
+{
+    options->downgrade = flag_given(call, "downgrade");
+    options->override_timestamp = flag_given(call, "override_timestamp");
+    options->spl_downgrade = flag_given(call, "spl_downgrade");
+    /* An older build cannot read what a newer one has left there. */
+    options->wipe_user_data |= options->downgrade;
+    if (options->downgrade && options->override_timestamp)
+        return usage_error(call,
+                           err_set(err, "give --downgrade or --override_timestamp, not both"));
+    return true;
+}
+
+static void read_script_flags(const struct call *call, struct ota_options *options)
+{
+    const char *oem_files = flag_value(call, "oem_settings");
+    options->oem_settings = str_split(oem_files ? oem_files : "", ",");
+    options->oem_no_mount = flag_given(call, "oem_no_mount");
+    options->block = flag_given(call, "block");
+    options->two_step = flag_given(call, "two_step");
+    options->verify = flag_given(call, "verify");
+    options->deflate_chunks = flag_given(call, "deflate_chunks");
+    options->updater = flag_value(call, "binary");
+    options->full_radio = flag_given(call, "full_radio");
+    options->full_bootloader = flag_given(call, "full_bootloader");
+}
+
 bool read_ota_flags(struct call *call, struct ota_options *options, struct err *err)
 {
     const char *names = flag_value(call, "override_device");
@@ -69,5 +122,7 @@ bool read_ota_flags(struct call *call, struct ota_options *options, struct err *
         if (!props_parse_pair(&options->extras, extras.items[i], err))
             return usage_error(call, err_wrap(err, "--extra"));
     }
-    return read_aslr_mode(call, options, err);
+    read_script_flags(call, options);
+    return read_aslr_mode(call, options, err) && read_stash_threshold(call, options, err) &&
+           read_downgrade_flags(call, options, err);
 }

@@ -31,6 +31,12 @@ bool check_output_spares_inputs(const struct call *call, const char *output, con
         if (!check_output_spares(output, call->flags.items[i].value, err))
             return false;
     }
+    const char *oem_list = flag_value(call, "oem_settings");
+    SCOPED_STRINGS oem_files = str_split(oem_list ? oem_list : "", ",");
+    for (size_t i = 0; i < oem_files.count; i++) {
+        if (!check_output_spares(output, oem_files.items[i], err))
+            return false;
+    }
     return check_output_spares(output, input, err);
 }
 
@@ -50,8 +56,8 @@ static bool verify(const struct runtime *runtime, const struct verify_options *o
     return true;
 }
 
-bool make_package(struct packager *packager, struct build *new, const struct build *old,
-                  const char *path, struct package *package, struct err *err)
+bool make_package(struct packager *packager, struct build *new, struct build *old, const char *path,
+                  struct package *package, struct err *err)
 {
     struct call *call = packager->call;
     SCOPED_SIGNER default_signer = NULL;

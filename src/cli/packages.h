@@ -32,8 +32,8 @@ void packager_free(struct packager *packager);
 bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,
                                 struct err *err);
 /* The caller commits the draft. `old` is NULL for a full package. */
-bool make_package(struct packager *packager, struct build *new, const struct build *old,
-                  const char *path, struct package *package, struct err *err);
+bool make_package(struct packager *packager, struct build *new, struct build *old, const char *path,
+                  struct package *package, struct err *err);
 void package_free(struct package *package);
 
 #endif

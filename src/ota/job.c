@@ -40,6 +40,12 @@ bool is_valid_entry_name(const char *name)
     return true;
 }
 
+bool ota_may_use_deflate_chunks(const struct ota_job *job)
+{
+    return job->options->deflate_chunks ||
+           release_has(&job->updater->release, FEATURE_CLASSIC_ZLIB);
+}
+
 bool ota_spool(struct ota_job *job, struct span bytes, struct content *content, struct err *err)
 {
     pthread_mutex_lock(&job->spool_lock);

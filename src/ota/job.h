@@ -16,6 +16,8 @@ struct ota_job {
     const struct build *old; /* NULL for a full package */
     /* The build whose recovery runs the script, and whose fstab therefore counts. */
     const struct build *installed;
+    /* The build whose updater runs it, and whose release therefore decides the functions. */
+    const struct build *updater;
     struct boot_images new_images;
     struct boot_images old_images;
 
@@ -39,6 +41,9 @@ struct zip_item *ota_add_entry(struct ota_job *job, const char *name, struct con
 bool ota_has_entry(const struct ota_job *job, const char *name);
 /* One byte outside printable ASCII in a name makes recovery reject the whole package. */
 bool is_valid_entry_name(const char *name);
+
+/* Whether patches may count on the updater's zlib to deflate as ours does. */
+bool ota_may_use_deflate_chunks(const struct ota_job *job);
 
 /* Keeps bytes on disk until the job ends. Any thread may call it. Read them only after the last. */
 bool ota_spool(struct ota_job *job, struct span bytes, struct content *content, struct err *err);

@@ -2,6 +2,17 @@
 
 #include <inttypes.h>
 
+#include "ota/metadata_proto.h"
+
+#define TEXT_ENTRY "META-INF/com/android/metadata"
+#define PROTO_ENTRY TEXT_ENTRY ".pb"
+#define PATCH_LEVEL "ro.build.version.security_patch"
+#define PROPERTY_FILES_WIDTH 60
+#define LOCAL_HEADER_SIZE 30
+
+/* In these, an updater app that sees an older post-timestamp refuses the package. */
+static const struct sdk_range TIMESTAMP_GOVERNS = {24, 27};
+
 bool build_device_name(const struct build *build, const char **name, struct err *err)
 {
     *name = props_get(&build->props, "ro.product.device");
@@ -18,6 +29,13 @@ bool build_timestamp(const struct build *build, uint64_t *timestamp, struct err 
     return str_to_number(text, 10, timestamp) ||
            err_set(err, "%s: build.prop: ro.build.date.utc=%s is not a number of seconds",
                    build->origin, text);
+}
+
+bool lowers_patch_level(const struct ota_job *job)
+{
+    const char *before = job->old ? props_get(&job->old->props, PATCH_LEVEL) : NULL;
+    const char *after = props_get(&job->new->props, PATCH_LEVEL);
+    return before && after && strcmp(after, before) < 0;
 }
 
 static void copy_prop(struct props *metadata, const char *key, const struct build *build,
@@ -46,24 +64,100 @@ static void add_long_metadata(const struct ota_job *job, struct props *metadata)
     copy_prop(metadata, "pre-build-incremental", job->old, "ro.build.version.incremental");
 }
 
-bool add_metadata(struct ota_job *job, struct err *err)
+static bool add_timestamp(const struct ota_job *job, struct props *metadata, struct err *err)
+{
+    const struct ota_options *options = job->options;
+    bool governs = release_within(&job->new->release, TIMESTAMP_GOVERNS);
+    if (options->override_timestamp && governs) {
+        uint64_t old_time = 0;
+        if (!build_timestamp(job->old, &old_time, err))
+            return false;
+        SCOPED_FREE char *later = str_format("%" PRIu64, old_time + 1);
+        props_set(metadata, "post-timestamp", later);
+        return true;
+    }
+    if (options->downgrade || options->override_timestamp)
+        props_set(metadata, "ota-downgrade", "yes");
+    if (!options->downgrade || !governs)
+        copy_prop(metadata, "post-timestamp", job->new, "ro.build.date.utc");
+    return true;
+}
+
+static bool gather_metadata(const struct ota_job *job, struct props *metadata, struct err *err)
+{
+    const struct release *release = &job->new->release;
+    const char *device = NULL;
+    if (!build_device_name(job->installed, &device, err) || !add_timestamp(job, metadata, err))
+        return false;
+    props_set(metadata, "pre-device", device);
+    copy_prop(metadata, "post-build", job->new, "ro.build.fingerprint");
+    copy_prop(metadata, "pre-build", job->old, "ro.build.fingerprint");
+    if (release_has(release, FEATURE_LONG_METADATA))
+        add_long_metadata(job, metadata);
+    if (release_has(release, FEATURE_PROPERTY_FILES)) {
+        copy_prop(metadata, "post-sdk-level", job->new, "ro.build.version.sdk");
+        copy_prop(metadata, "post-security-patch-level", job->new, PATCH_LEVEL);
+    }
+    if (release_has(release, FEATURE_METADATA_PROTO) && lowers_patch_level(job))
+        props_set(metadata, "spl-downgrade", "yes");
+    props_set_all(metadata, &job->metadata);
+    return true;
+}
+
+/* The two entries. The second is empty where the release has none. */
+struct encoded {
+    struct buffer text;
+    struct buffer proto;
+};
+
+static void encoded_free(struct encoded *encoded)
+{
+    buffer_free(&encoded->text);
+    buffer_free(&encoded->proto);
+}
+
+static void encode(const struct ota_job *job, struct props *metadata, struct encoded *encoded)
+{
+    encoded_free(encoded);
+    LIST_SORT(metadata, compare_keys);
+    props_format(metadata, &encoded->text);
+    if (release_has(&job->new->release, FEATURE_METADATA_PROTO))
+        metadata_encode_proto(metadata, &encoded->proto);
+}
+
+/*
+ * Where the entries will lie, so that an app can fetch them alone. The value is part of them, so it
+ * is padded to a width that does not depend on the numbers.
+ */
+static void set_property_files(struct props *metadata, const struct encoded *encoded,
+                               uint64_t offset)
+{
+    SCOPED_BUFFER value = {0};
+    offset += LOCAL_HEADER_SIZE + strlen(TEXT_ENTRY);
+    buffer_printf(&value, "metadata:%" PRIu64 ":%zu", offset, encoded->text.size);
+    offset += encoded->text.size + LOCAL_HEADER_SIZE + strlen(PROTO_ENTRY);
+    if (encoded->proto.size > 0)
+        buffer_printf(&value, ",metadata.pb:%" PRIu64 ":%zu", offset, encoded->proto.size);
+    SCOPED_FREE char *padded = str_format("%-*s", PROPERTY_FILES_WIDTH, buffer_text(&value));
+    props_set(metadata, "ota-property-files", padded);
+}
+
+bool write_metadata(const struct ota_job *job, struct zipwriter *writer, struct err *err)
 {
     SCOPED_PROPS metadata = {0};
-    const char *device = NULL;
-    if (!build_device_name(job->installed, &device, err))
+    SCOPED(encoded_free) struct encoded encoded = {0};
+    if (!gather_metadata(job, &metadata, err))
         return false;
-    props_set(&metadata, "pre-device", device);
-    copy_prop(&metadata, "post-build", job->new, "ro.build.fingerprint");
-    copy_prop(&metadata, "post-timestamp", job->new, "ro.build.date.utc");
-    copy_prop(&metadata, "pre-build", job->old, "ro.build.fingerprint");
-    if (release_has(&job->new->release, FEATURE_LONG_METADATA))
-        add_long_metadata(job, &metadata);
-    props_set_all(&metadata, &job->metadata);
-
-    LIST_SORT(&metadata, compare_keys);
-    SCOPED_BUFFER text = {0};
-    props_format(&metadata, &text);
-    ota_add_entry(job, "META-INF/com/android/metadata", content_of_buffer(&text))->packing =
-        ZIP_PACK_STORE;
-    return true;
+    if (release_has(&job->new->release, FEATURE_PROPERTY_FILES)) {
+        /* The first round finds the sizes that the second writes down. */
+        set_property_files(&metadata, &encoded, writer->out->size);
+        encode(job, &metadata, &encoded);
+        set_property_files(&metadata, &encoded, writer->out->size);
+    }
+    encode(job, &metadata, &encoded);
+    struct zip_item items[] = {
+        {TEXT_ENTRY, content_of_span(buffer_span(&encoded.text)), .packing = ZIP_PACK_STORE},
+        {PROTO_ENTRY, content_of_span(buffer_span(&encoded.proto)), .packing = ZIP_PACK_STORE},
+    };
+    return zipwriter_add(writer, items, encoded.proto.size > 0 ? 2 : 1, err);
 }

@@ -7,8 +7,10 @@
 /* ro.product.device, or what stands for it in this build. */
 bool build_device_name(const struct build *build, const char **name, struct err *err);
 bool build_timestamp(const struct build *build, uint64_t *timestamp, struct err *err);
+/* Whether the new build has an older security patch level than the old. */
+bool lowers_patch_level(const struct ota_job *job);
 
-/* Adds the entry. Call it when the planner is done. */
-bool add_metadata(struct ota_job *job, struct err *err);
+/* Writes the entries. Call it when the planner is done. */
+bool write_metadata(const struct ota_job *job, struct zipwriter *writer, struct err *err);
 
 #endif

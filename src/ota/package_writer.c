@@ -10,8 +10,8 @@
 
 #define SCRIPT_ENTRY "META-INF/com/google/android/updater-script"
 #define UPDATER_ENTRY "META-INF/com/google/android/update-binary"
-/* The signature adds up to four. */
-#define ENTRY_LIMIT (ZIP_MAX16 - 5)
+/* The metadata and the signature add up to five. */
+#define ENTRY_LIMIT (ZIP_MAX16 - 6)
 
 /* These recoveries keep a package's size in a signed 32-bit number. */
 static const struct sdk_range SMALL_PACKAGE_RELEASES = {14, 20};
@@ -26,15 +26,39 @@ static bool add_script(struct ota_job *job, const struct storage *out, struct er
     return true;
 }
 
-static void add_programs(struct ota_job *job)
+/* On 4.x, AOSP's -b is another flag, which does nothing. */
+static const char *given_updater(const struct ota_job *job)
 {
-    const struct node *updater = tree_find_file(&job->new->tree, UPDATER_PATH);
-    ota_add_entry(job, UPDATER_ENTRY, content_borrow(&updater->content))->unix_mode =
-        S_IFREG | 0755;
+    return release_has(&job->new->release, FEATURE_BLOCK_PACKAGES) ? job->options->updater : NULL;
+}
 
+bool add_updater(struct ota_job *job, struct err *err)
+{
+    const struct node *own = tree_find_file(&job->updater->tree, UPDATER_PATH);
+    struct content content = {0};
+    if (job->options->updater && !given_updater(job))
+        report_warning(job->runtime, "-b is ignored for Android %s, as by AOSP; --updater is not",
+                       job->new->release.name);
+    if (given_updater(job)) {
+        if (!content_open_file(&content, given_updater(job), err))
+            return false;
+    } else if (own) {
+        content = content_borrow(&own->content);
+    } else {
+        return err_set(err,
+                       "%s has no updater (" UPDATER_PATH "); build it, or name it with --updater",
+                       job->updater->origin);
+    }
+    ota_add_entry(job, UPDATER_ENTRY, content)->unix_mode = S_IFREG | 0755;
+    return true;
+}
+
+static void add_file_contexts(struct ota_job *job)
+{
     /* The updater labels what it extracts by this, and else by the installed recovery's. */
     const struct node *contexts = build_file_contexts(job->new);
-    if (contexts && release_has(&job->new->release, FEATURE_PACKAGE_FILE_CONTEXTS))
+    if (contexts && str_equal(job->type, "FILE") &&
+        release_has(&job->new->release, FEATURE_PACKAGE_FILE_CONTEXTS))
         ota_add_entry(job, "file_contexts", content_borrow(&contexts->content));
 }
 
@@ -76,8 +100,8 @@ static bool check_size(const struct ota_job *job, const struct zipwriter *writer
 
 bool write_package(struct ota_job *job, struct storage *out, struct err *err)
 {
-    add_programs(job);
-    if (!add_script(job, out, err) || !add_metadata(job, err) || !check_entries(job, out, err))
+    add_file_contexts(job);
+    if (!add_script(job, out, err) || !check_entries(job, out, err))
         return false;
     LIST_SORT(&job->entries, compare_names);
 
@@ -90,7 +114,8 @@ bool write_package(struct ota_job *job, struct storage *out, struct err *err)
     if (signing.signer && signing.jar_entries)
         writer.hash = signer_key_kind(signing.signer).hash;
     report_step(job->runtime, "Writing %s", out->name);
-    if (!zipwriter_add(&writer, job->entries.items, job->entries.count, err) ||
+    if (!write_metadata(job, &writer, err) ||
+        !zipwriter_add(&writer, job->entries.items, job->entries.count, err) ||
         !check_size(job, &writer, err))
         return false;
     bool finished = signing.signer ? package_finish_signed(&writer, &signing, err)

@@ -6,7 +6,8 @@
 
 #define UPDATER_PATH "OTA/bin/updater"
 
-/* Adds the script, the updater and the metadata to the job's entries, and writes them all. */
+bool add_updater(struct ota_job *job, struct err *err);
+/* Adds the script and the metadata to the job's entries, and writes them all. */
 bool write_package(struct ota_job *job, struct storage *out, struct err *err);
 
 #endif

@@ -5,6 +5,11 @@
 
 #define BOOT_PATCH_ENTRY "patch/boot.img.p"
 
+static bool has_patch_partition(const struct ota_job *job)
+{
+    return release_has(&job->updater->release, FEATURE_PATCH_PARTITION);
+}
+
 /* "EMMC:/dev/block/boot". The updater splits such names at colons. */
 static bool name_partition(const struct ota_job *job, const struct volume *volume, char **name,
                            struct err *err)
@@ -49,7 +54,8 @@ bool script_write_partition(struct ota_job *job, const struct volume *volume,
     const struct board *board = NULL;
     if (!name_partition(job, volume, &name, err) || !board_of(job->new, &board, err))
         return false;
-    ota_add_entry(job, entry_name, content_of_span(image));
+    if (!ota_has_entry(job, entry_name))
+        ota_add_entry(job, entry_name, content_of_span(image));
     if (volume_has_bare_name(volume))
         add_write_by_name(job, board, volume->device, entry_name);
     else if (str_equal(volume_medium(volume), "MTD"))
@@ -58,7 +64,10 @@ bool script_write_partition(struct ota_job *job, const struct volume *volume,
     else
         edify_add(&job->script, "package_extract_file(%s, %s)", entry_name, volume->device);
     SCOPED_FREE char *written = str_format("%s:%zu:%s", name, image.size, sha1_hex(image).text);
-    edify_add(&job->script, " &&\n    apply_patch_check(%s)", written);
+    if (has_patch_partition(job))
+        edify_add(&job->script, " &&\n    patch_partition_check(%s, %s)", written, written);
+    else
+        edify_add(&job->script, " &&\n    apply_patch_check(%s)", written);
     edify_or_abort(&job->script, "Cannot write %s.", entry_name);
     return true;
 }
@@ -76,7 +85,7 @@ static bool try_patch(struct ota_job *job, struct boot_update *update, struct er
 
     struct diff_options options = {
         .format = DIFF_IMGDIFF_IMAGE,
-        .no_deflate_chunks = !release_has(&job->new->release, FEATURE_CLASSIC_ZLIB),
+        .no_deflate_chunks = !ota_may_use_deflate_chunks(job),
         .pool = job->runtime->pool,
     };
     SCOPED_BUFFER patch = {0};
@@ -99,6 +108,9 @@ bool plan_boot_update(struct ota_job *job, struct boot_update *update, struct er
     if (new.size == 0)
         report_warning(job->runtime, "%s has no kernel, so the package leaves boot alone",
                        job->new->origin);
+    /* The first stage of a two-step package overwrites the old image. */
+    if (job->options->two_step)
+        old.size = 0;
     if (new.size == 0 || span_equal(old, new))
         return true;
     update->kind = BOOT_WRITTEN;
@@ -114,15 +126,44 @@ static char *either_image(const struct ota_job *job, const struct boot_update *u
                       update->new_sha1.text);
 }
 
+/* "FUNCTION(NEW, OLD", with the rest to follow. */
+static void open_partition_call(struct ota_job *job, const struct boot_update *update,
+                                const char *function)
+{
+    const char *device = update->volume->device;
+    SCOPED_FREE char *new =
+        str_format("EMMC:%s:%zu:%s", device, job->new_images.boot.size, update->new_sha1.text);
+    SCOPED_FREE char *old =
+        str_format("EMMC:%s:%zu:%s", device, job->old_images.boot.size, update->old_sha1.text);
+    buffer_add_text(&job->script.text, function);
+    edify_add(&job->script, "(%s,\n    %s", new, old);
+}
+
 void script_check_boot(struct ota_job *job, const struct boot_update *update)
 {
     if (update->kind != BOOT_PATCHED)
         return;
-    /* Only with SHA-1s as arguments does the saved copy stand in for a half-written partition. */
-    SCOPED_FREE char *partition = either_image(job, update);
-    edify_add(&job->script, "apply_patch_check(%s, %s, %s)", partition, update->old_sha1.text,
-              update->new_sha1.text);
+    if (has_patch_partition(job)) {
+        open_partition_call(job, update, "patch_partition_check");
+        edify_add(&job->script, ")");
+    } else {
+        /* Only given SHA-1s does it let the saved copy stand in for a half-written partition. */
+        SCOPED_FREE char *partition = either_image(job, update);
+        edify_add(&job->script, "apply_patch_check(%s, %s, %s)", partition, update->old_sha1.text,
+                  update->new_sha1.text);
+    }
     edify_or_abort(&job->script, "The boot partition has been changed. Install a full package.");
+}
+
+static void add_apply_patch(struct ota_job *job, const struct boot_update *update)
+{
+    /* Up to 6.0, naming a half-written partition as the source destroys the saved copy. */
+    SCOPED_FREE char *partition = either_image(job, update);
+    edify_add(&job->script,
+              "apply_patch(if apply_patch_check(%s) then %s else %s endif,\n"
+              "    %s, %s, %zu, %s, package_extract_file(%s))",
+              partition, partition, SAVED_SOURCE, partition, update->new_sha1.text,
+              job->new_images.boot.size, update->old_sha1.text, BOOT_PATCH_ENTRY);
 }
 
 bool script_update_boot(struct ota_job *job, const struct boot_update *update, struct err *err)
@@ -134,13 +175,12 @@ bool script_update_boot(struct ota_job *job, const struct boot_update *update, s
         return script_write_partition(job, update->volume, "boot.img",
                                       buffer_span(&job->new_images.boot), err);
 
-    /* Up to 6.0, naming a half-written partition as the source destroys the saved copy. */
-    SCOPED_FREE char *partition = either_image(job, update);
-    edify_add(&job->script,
-              "apply_patch(if apply_patch_check(%s) then %s else %s endif,\n"
-              "    %s, %s, %zu, %s, package_extract_file(%s))",
-              partition, partition, SAVED_SOURCE, partition, update->new_sha1.text,
-              job->new_images.boot.size, update->old_sha1.text, BOOT_PATCH_ENTRY);
+    if (has_patch_partition(job)) {
+        open_partition_call(job, update, "patch_partition");
+        edify_add(&job->script, ", package_extract_file(%s))", BOOT_PATCH_ENTRY);
+    } else {
+        add_apply_patch(job, update);
+    }
     edify_or_abort(&job->script, "Cannot patch the boot partition.");
     return true;
 }

@@ -5,7 +5,7 @@
 #include "build/board.h"
 #include "ota/job.h"
 
-/* Adds the entry, and steps that write it and read it back. `image` must outlive the job. */
+/* Adds steps that write the entry and read it back. A new entry borrows `image` for the job. */
 bool script_write_partition(struct ota_job *job, const struct volume *volume,
                             const char *entry_name, struct span image, struct err *err);
 /* The same for a partition that only the board's updater knows, and cannot read back. */

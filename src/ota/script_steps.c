@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "ota/extensions.h"
 #include "ota/metadata.h"
+#include "ota/oem.h"
 
 #define PROGRESS_STEPS 50
 /* About what the flash of such devices takes. It only paces the bar. */
@@ -57,7 +58,10 @@ bool script_check_device(struct ota_job *job, struct err *err)
                   "    abort(\"This package is older than the installed build, of \" + "
                   "getprop(\"ro.build.date\") + \".\");\n",
                   timestamp);
-    check_device_name(job);
+    if (!build_oem_properties(job->new))
+        check_device_name(job);
+    else if (!script_check_oem(job, err))
+        return false;
     return ota_run_hook(job, HOOK_ASSERTIONS, err);
 }
 
@@ -71,7 +75,7 @@ void script_check_cache(struct ota_job *job)
     edify_or_abort(&job->script, "/cache needs %" PRIu64 " bytes free.", job->cache_needed);
 }
 
-static void unmount_if_mounted(struct ota_job *job, const char *mount_point)
+void script_unmount_if_mounted(struct ota_job *job, const char *mount_point)
 {
     edify_add(&job->script, "if is_mounted(%s) then unmount(%s) endif;\n", mount_point,
               mount_point);
@@ -82,14 +86,14 @@ bool script_format(struct ota_job *job, const char *mount_point, struct err *err
     const struct volume *volume = NULL;
     if (!build_require_volume(job->installed, mount_point, &volume, err))
         return false;
-    if (str_equal(volume->fs_type, "f2fs") && !release_has(&job->new->release, FEATURE_F2FS))
+    if (str_equal(volume->fs_type, "f2fs") && !release_has(&job->updater->release, FEATURE_F2FS))
         return err_set(err, "%s: the updater of Android %s cannot format %s as f2fs",
-                       job->new->origin, job->new->release.name, mount_point);
+                       job->updater->origin, job->updater->release.name, mount_point);
     SCOPED_FREE char *length = str_format("%" PRId64, volume->length);
-    unmount_if_mounted(job, mount_point);
+    script_unmount_if_mounted(job, mount_point);
     edify_add(&job->script, "format(%s, %s, %s, %s", volume->fs_type, volume_medium(volume),
               volume->device, length);
-    if (release_has(&job->new->release, FEATURE_FORMAT_MOUNT_POINT))
+    if (release_has(&job->updater->release, FEATURE_FORMAT_MOUNT_POINT))
         edify_add(&job->script, ", %s", mount_point);
     edify_add(&job->script, ")");
     edify_or_abort(&job->script, "Cannot format %s.", mount_point);
@@ -121,11 +125,11 @@ bool script_mount(struct ota_job *job, const char *mount_point, struct err *err)
     if (!build_require_volume(job->installed, mount_point, &volume, err))
         return false;
     /* A recovery from elsewhere may have left it mounted read-only. */
-    unmount_if_mounted(job, mount_point);
+    script_unmount_if_mounted(job, mount_point);
     edify_add(&job->script, "mount(%s, %s, %s, %s", volume->fs_type, volume_medium(volume),
               volume->device, mount_point);
     SCOPED_FREE char *options = mount_options_of(job->installed, volume);
-    if (*options && release_has(&job->new->release, FEATURE_MOUNT_OPTIONS))
+    if (*options && release_has(&job->updater->release, FEATURE_MOUNT_OPTIONS))
         edify_add(&job->script, ", %s", options);
     edify_add(&job->script, ")");
     edify_or_abort(&job->script, "Cannot mount %s.", mount_point);

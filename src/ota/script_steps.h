@@ -7,7 +7,7 @@
 /* Where the updater keeps the source of the patch under way, when it must. */
 #define SAVED_SOURCE "/cache/saved.file"
 
-/* The device's name, and for a full package its date. Then the extensions' assertions. */
+/* The device's name or OEM properties, a full package's date, and the extensions' assertions. */
 bool script_check_device(struct ota_job *job, struct err *err);
 /* For `job->cache_needed`. */
 void script_check_cache(struct ota_job *job);
@@ -16,6 +16,7 @@ void script_check_cache(struct ota_job *job);
 bool script_format(struct ota_job *job, const char *mount_point, struct err *err);
 bool script_mount(struct ota_job *job, const char *mount_point, struct err *err);
 void script_unmount(struct ota_job *job, const char *mount_point);
+void script_unmount_if_mounted(struct ota_job *job, const char *mount_point);
 
 /* These two do nothing unless the options ask for it. */
 bool script_wipe_user_data(struct ota_job *job, struct err *err);

@@ -13,7 +13,7 @@
 /* Room for the largest file once, but not twice, and for no copy. */
 #define TIGHT_CACHE "20K"
 
-static bool installs(struct build *new, const struct build *old, struct err *err)
+static bool installs(struct build *new, struct build *old, struct err *err)
 {
     struct runtime silent = {0};
     SCOPED_STORAGE package = storage_in_memory("package");

@@ -111,7 +111,7 @@ static bool make_full(struct results *results, struct err *err)
 
 static bool make_incremental(struct results *results, struct err *err)
 {
-    const struct build *old = &results->old;
+    struct build *old = &results->old;
     const char *old_tag = NULL;
     if (!old->origin)
         return true;

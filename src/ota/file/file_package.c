@@ -7,6 +7,7 @@
 #include "ota/firmware.h"
 #include "ota/raw_partitions.h"
 #include "ota/script_steps.h"
+#include "ota/two_step.h"
 
 /* Formats and mounts the file systems that start empty, or mounts the others. */
 static bool mount_file_systems(const struct plan *plan, bool formatted, struct err *err)
@@ -26,7 +27,38 @@ static void unmount_file_systems(const struct plan *plan)
 {
     for (size_t i = 0; i < plan->file_system_count; i++)
         script_unmount(plan->job, plan->file_systems[i].mount_point);
+}
+
+/* Mounting anew makes the updater read the flash, not what the kernel remembers of it. */
+static bool read_files_back(const struct plan *plan, struct err *err)
+{
+    struct ota_job *job = plan->job;
+    edify_print(&job->script, "Checking the written files...");
+    for (size_t i = 0; i < plan->file_system_count; i++) {
+        if (!script_mount(job, plan->file_systems[i].mount_point, err))
+            return false;
+    }
+    for (size_t i = 0; i < plan->items.count; i++) {
+        const struct item *item = plan->items.items[i];
+        struct digest sha1 = {0};
+        if (!is_kind(item->new, NODE_FILE) || item->delivery == DELIVER_NOTHING)
+            continue;
+        if (!content_hash(&item->new->content, HASH_SHA1, &sha1, err))
+            return false;
+        edify_add(&job->script, "apply_patch_check(%s, %s)", item->path, digest_hex(sha1).text);
+        edify_or_abort(&job->script, "%s is wrong after the update.", item->path);
+    }
+    return true;
+}
+
+static bool finish_script(const struct plan *plan, struct err *err)
+{
+    if (plan->job->options->verify && !read_files_back(plan, err))
+        return false;
+    unmount_file_systems(plan);
+    script_end_last_stage(plan->job);
     edify_add(&plan->job->script, "set_progress(%f);\n", 1.0);
+    return true;
 }
 
 static bool finish_trees(const struct plan *plan, struct err *err)
@@ -53,7 +85,8 @@ static bool write_full_script(const struct plan *plan, const struct boot_update 
     if (!script_check_device(job, err))
         return false;
     edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
-    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_wipe_user_data(job, err) ||
+    if (!script_begin_first_stage(job, err) || !script_end_first_stage(job, err) ||
+        !ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_wipe_user_data(job, err) ||
         !mount_file_systems(plan, true, err))
         return false;
     edify_print(&job->script, "Writing files...");
@@ -64,10 +97,8 @@ static bool write_full_script(const struct plan *plan, const struct boot_update 
     if (!finish_trees(plan, err))
         return false;
     script_progress_timed(job, 0.1, job->new_images.boot.size);
-    if (!script_update_boot(job, boot, err) || !add_device_steps(job, err))
-        return false;
-    unmount_file_systems(plan);
-    return true;
+    return script_update_boot(job, boot, err) && add_device_steps(job, err) &&
+           finish_script(plan, err);
 }
 
 static bool check_everything(const struct plan *plan, const struct boot_update *boot,
@@ -78,12 +109,14 @@ static bool check_everything(const struct plan *plan, const struct boot_update *
         return false;
     edify_print(&job->script, "Source: %s", props_get(&job->old->props, "ro.build.fingerprint"));
     edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
+    if (!script_begin_first_stage(job, err))
+        return false;
     edify_print(&job->script, "Checking the installed system...");
     if (!ota_run_hook(job, HOOK_VERIFY_BEGIN, err) || !script_check_sources(plan, 0.1, err))
         return false;
     script_check_boot(job, boot);
     script_check_cache(job);
-    return ota_run_hook(job, HOOK_VERIFY_END, err);
+    return ota_run_hook(job, HOOK_VERIFY_END, err) && script_end_first_stage(job, err);
 }
 
 static bool change_files(const struct plan *plan, const struct boot_update *boot, struct err *err)
@@ -132,8 +165,7 @@ static bool write_incremental_script(const struct plan *plan, const struct boot_
         !add_device_steps(plan->job, err) || !script_wipe_user_data(plan->job, err))
         return false;
     change_build_prop(plan);
-    unmount_file_systems(plan);
-    return true;
+    return finish_script(plan, err);
 }
 
 static bool plan_patches(struct plan *plan, bool own_path_only, struct err *err)

@@ -39,7 +39,7 @@ static bool make_patch(void *context, size_t index, struct err *err)
     struct ota_job *job = patching->plan->job;
     struct item *item = patching->targets.items[index];
     struct diff_options options = {
-        .no_deflate_chunks = !release_has(&job->new->release, FEATURE_CLASSIC_ZLIB),
+        .no_deflate_chunks = !ota_may_use_deflate_chunks(job),
         .pool = job->runtime->pool,
     };
     SCOPED_BUFFER source = {0};

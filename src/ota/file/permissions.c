@@ -13,7 +13,7 @@ struct defaults {
 
 static bool uses_metadata(const struct plan *plan)
 {
-    return release_has(&plan->job->new->release, FEATURE_SET_METADATA);
+    return release_has(&plan->job->updater->release, FEATURE_SET_METADATA);
 }
 
 static bool is_present(const struct item *item)

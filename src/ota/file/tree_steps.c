@@ -195,7 +195,7 @@ static bool hash_library(void *context, size_t index, struct err *err)
 bool script_retouch(const struct plan *plan, struct err *err)
 {
     struct ota_job *job = plan->job;
-    if (!release_has(&job->new->release, FEATURE_RETOUCH))
+    if (!release_has(&job->updater->release, FEATURE_RETOUCH))
         return true;
     struct libraries libraries = {0};
     for (size_t i = 0; i < plan->items.count; i++) {

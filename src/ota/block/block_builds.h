@@ -1,0 +1,10 @@
+/* Whether two builds allow a block package, and what their images must hold beforehand. */
+#ifndef OTAFORGE_OTA_BLOCK_BLOCK_BUILDS_H
+#define OTAFORGE_OTA_BLOCK_BLOCK_BUILDS_H
+
+#include "ota/job.h"
+
+/* `old` is the job's own. A build whose image is yet to be built gains a current recovery patch. */
+bool prepare_block_builds(struct ota_job *job, struct build *old, struct err *err);
+
+#endif

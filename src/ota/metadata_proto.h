@@ -1,0 +1,10 @@
+/* META-INF/com/android/metadata.pb: a package's metadata again, as a protocol buffer. */
+#ifndef OTAFORGE_OTA_METADATA_PROTO_H
+#define OTAFORGE_OTA_METADATA_PROTO_H
+
+#include "build/props.h"
+
+/* Appends an OtaMetadata message. Keys that it has no field for are left out. */
+void metadata_encode_proto(const struct props *metadata, struct buffer *message);
+
+#endif
