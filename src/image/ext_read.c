@@ -4,9 +4,11 @@
 
 #include "base/files.h"
 #include "image/ext_disk.h"
+#include "image/sparse.h"
 #include "image/xattr.h"
 #include "tree/tree_zip.h"
 
+#define LOG_BLOCK_SIZE_LIMIT 6U
 #define GROUP_LIMIT 131072U
 #define EXTENT_LIMIT 8000000U
 /* Real metadata is read a few times over; only a loop in it reaches this much for each byte. */
@@ -78,6 +80,15 @@ bool ext_has_magic(const struct content *image)
     return read_superblock(image, &super);
 }
 
+uint64_t ext_declared_size(const struct content *image)
+{
+    struct ext2_super_block super;
+    if (!read_superblock(image, &super) || super.s_log_block_size > LOG_BLOCK_SIZE_LIMIT ||
+        ext2fs_blocks_count(&super) > SPARSE_SIZE_LIMIT / EXT2_BLOCK_SIZE(&super))
+        return 0;
+    return ext2fs_blocks_count(&super) * EXT2_BLOCK_SIZE(&super);
+}
+
 const char *ext_type_name(const struct content *image)
 {
     struct ext2_super_block super;
@@ -93,7 +104,7 @@ static bool open_image(struct walk *walk, const struct content *image, struct er
     if (!read_superblock(image, &super))
         return err_set(err, "not an ext2, ext3 or ext4 file system");
     uint64_t blocks = ext2fs_blocks_count(&super);
-    if (super.s_log_block_size > 6 || super.s_blocks_per_group == 0 ||
+    if (super.s_log_block_size > LOG_BLOCK_SIZE_LIMIT || super.s_blocks_per_group == 0 ||
         blocks / super.s_blocks_per_group > GROUP_LIMIT || super.s_desc_size > 64)
         return err_set(err, "the file system's superblock is damaged");
     if (blocks > image->size / EXT2_BLOCK_SIZE(&super))

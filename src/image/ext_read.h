@@ -11,6 +11,8 @@
 
 /* Whether a raw image has the superblock of one. */
 bool ext_has_magic(const struct content *image);
+/* The size in bytes that its superblock claims; 0 if it has none, or one that is absurd. */
+uint64_t ext_declared_size(const struct content *image);
 /* "ext2", "ext3" or "ext4", by the features of an image that has that superblock. */
 const char *ext_type_name(const struct content *image);
 
