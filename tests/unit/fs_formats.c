@@ -121,12 +121,12 @@ TEST(ext_images_keep_their_bytes_for_ever)
         struct fs_options options;
         const char *sha1;
     } PINS[] = {
-        {{.type = FS_EXT4, .size = 16 * MIB, .label = "system", .mount_point = "system"}, "PIN0"},
-        {{.type = FS_EXT4, .size = 3 * GIB, .packing = FS_SPARSE}, "PIN1"},
-        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext.no_journal = true}, "PIN2"},
-        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext = {.block_size = 1024, .blocks_per_group = 1024}}, "PIN3"},
-        {{.type = FS_EXT3, .size = 300 * MIB, .packing = FS_SPARSE}, "PIN4"},
-        {{.type = FS_EXT2, .packing = FS_SPARSE_WITHOUT_FILL}, "PIN5"},
+        {{.type = FS_EXT4, .size = 16 * MIB, .label = "system", .mount_point = "system"}, "d4804c302a9bfa64d8fa11a170fa721ea5b94d4e"},
+        {{.type = FS_EXT4, .size = 3 * GIB, .packing = FS_SPARSE}, "1fc5c65f6990e731943dfdacf3cd0c47b466f269"},
+        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext.no_journal = true}, "86a6651f39c090f463f0ac1e8835a83d0ea71b88"},
+        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext = {.block_size = 1024, .blocks_per_group = 1024}}, "132abf1f4711d414935062ec71937997ae03dd26"},
+        {{.type = FS_EXT3, .size = 300 * MIB, .packing = FS_SPARSE}, "218ae995626f62d26c7fdcb682f0df727eaf1c44"},
+        {{.type = FS_EXT2, .packing = FS_SPARSE_WITHOUT_FILL}, "c674a3346198b2b41ff10ee52e768ece4854b39b"},
     };
     struct err err;
     SCOPED_TREE tree = {0};
