@@ -58,14 +58,18 @@ bool read_ext_image_flags(struct call *call, struct directory_image *job, struct
     return true;
 }
 
+static bool check_output(const char *output, const struct directory_image *job, struct err *err)
+{
+    return (!job->directory || check_output_outside(output, job->directory, err)) &&
+           check_output_spares(output, job->fs_config, err) &&
+           check_output_spares(output, job->file_contexts, err);
+}
+
 static bool check_outputs(struct call *call, const struct directory_image *job, struct err *err)
 {
-    const char *inputs[] = {job->directory, job->fs_config, job->file_contexts};
-    for (size_t i = 0; i < ARRAY_COUNT(inputs); i++) {
-        if (inputs[i] && (!check_output_spares(job->output, inputs[i], err) ||
-                          (job->block_map && !check_output_spares(job->block_map, inputs[i], err))))
-            return false;
-    }
+    if (!check_output(job->output, job, err) ||
+        (job->block_map && !check_output(job->block_map, job, err)))
+        return false;
     if (str_equal(job->block_map, job->output))
         return usage_error(call, err_set(err, "%s is both the image and its map", job->output));
     return true;

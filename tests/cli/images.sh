@@ -169,7 +169,8 @@ test_products_without_a_kernel_or_with_f2fs_give_the_rest() {
     [[ -f out/system.img && -f out/ramdisk.img && ! -e out/boot.img && ! -e out/userdata.img ]]
     expect_error "nothing to make boot.img from" otaforge images product --out out boot
     expect_error 'no image named "sytem"' otaforge images product --out out sytem
-    expect_status 1 otaforge images product --out product/images
+    expect_error "lies in the input" otaforge images product --out product/system
+    expect_error "lies in the input" otaforge images product --out product/system/new/images
 }
 
 test_adding_images_twice_replaces_them() {
