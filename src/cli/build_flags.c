@@ -1,6 +1,7 @@
 #include "cli/build_flags.h"
 
 #include "base/files.h"
+#include "import/import.h"
 
 const struct flag BUILD_FLAGS[] = {
     {0, "set", "KEY=VALUE", "override a setting of misc_info.txt; may be repeated"},
@@ -19,6 +20,7 @@ const struct flag BUILD_FLAGS[] = {
     {0, "ota_keys", "PATHS", "the certificates that META/otakeys.txt names"},
     {0, "radio", "FILE", "add an image to RADIO/; may be repeated"},
     {0, "add", "PATH=FILE", "add a file at PATH in the target-files; may be repeated"},
+    {0, "fstab", "FILE", "recovery.fstab, for a full package that does not give it away"},
     {0},
 };
 
@@ -52,10 +54,14 @@ static void read_file_flags(const struct call *call, struct product_options *pro
 }
 
 /* A zip is complete, so a flag that describes a directory would silently do nothing. */
-static bool refuse_product_flags(struct call *call, const char *path, struct err *err)
+static bool refuse_product_flags(struct call *call, const char *path, bool is_package,
+                                 struct err *err)
 {
     for (const struct flag *flag = BUILD_FLAGS; flag->name; flag++) {
-        if (!str_equal(flag->name, "set") && flag_given(call, flag->name))
+        bool fills_gap = str_equal(flag->name, "updater") || str_equal(flag->name, "android_info");
+        bool applies = str_equal(flag->name, "set") || str_equal(flag->name, "fstab") ||
+                       (is_package && fills_gap);
+        if (!applies && flag_given(call, flag->name))
             return usage_error(call,
                                err_set(err, "--%s applies to a product directory, and %s is none",
                                        flag->name, path));
@@ -63,19 +69,48 @@ static bool refuse_product_flags(struct call *call, const char *path, struct err
     return true;
 }
 
+static bool refuse_unused_fstab(struct call *call, struct err *err)
+{
+    const char *old_path =
+        flag_value(call, flag_given(call, "source") ? "source" : "incremental_from");
+    if (!flag_given(call, "fstab") || (old_path && is_ota_package(old_path)))
+        return true;
+    return usage_error(call,
+                       err_set(err, "--fstab applies only to a build that is a full package"));
+}
+
+bool open_rom(struct call *call, const char *path, bool is_source, struct build *build,
+              struct err *err)
+{
+    SCOPED_BUILD_OPTIONS board = {0};
+    struct import_options options = {
+        .settings = &board.settings, .fstab = flag_value(call, "fstab"), .is_source = is_source};
+    if (!is_source) {
+        options.updater = flag_value(call, "updater");
+        options.android_info = flag_value(call, "android_info");
+    }
+    return read_board_flags(call, &board, err) &&
+           build_import(build, path, &options, &call->runtime, err);
+}
+
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err)
 {
     SCOPED_BUILD_OPTIONS options = {0};
-    if (file_exists(path) && !refuse_product_flags(call, path, err))
+    bool is_package = is_ota_package(path);
+    if (file_exists(path) && !refuse_product_flags(call, path, is_package, err))
         return false;
+    if (is_package)
+        return open_rom(call, path, false, build, err);
     read_file_flags(call, &options.product);
-    return read_board_flags(call, &options, err) &&
+    return refuse_unused_fstab(call, err) && read_board_flags(call, &options, err) &&
            build_open(build, path, &options, &call->runtime, err);
 }
 
 bool open_old_build(struct call *call, const char *path, struct build *build, struct err *err)
 {
     SCOPED_BUILD_OPTIONS options = {0};
+    if (is_ota_package(path))
+        return open_rom(call, path, true, build, err);
     if (directory_exists(path) && !read_board_flags(call, &options, err))
         return false;
     return build_open(build, path, &options, &call->runtime, err);

@@ -10,9 +10,12 @@ extern const struct flag BUILD_FLAGS[];
 /* Opens the build that the command is about, with all of BUILD_FLAGS. */
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err);
 /*
- * Opens the build that devices already hold. A zip is taken as it is. A directory also gets the
- * flags that describe the board, but not those that name a file of the new build.
+ * Opens the build that devices already hold. A target-files zip is taken as it is. The other forms
+ * get the flags that describe the board, but not those that name a file of the new build.
  */
 bool open_old_build(struct call *call, const char *path, struct build *build, struct err *err);
+/* Those two call this for a full package. It also takes a folder or a zip of images. */
+bool open_rom(struct call *call, const char *path, bool is_source, struct build *build,
+              struct err *err);
 
 #endif

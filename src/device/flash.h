@@ -5,6 +5,7 @@
 #include "base/runtime.h"
 #include "base/str.h"
 #include "build/props.h"
+#include "image/block_map.h"
 #include "tree/tree.h"
 
 /* A partition that the script formatted, mounted or wrote. Strings that it never said are NULL. */
@@ -28,7 +29,8 @@ struct flashed_partition {
     bool has_image;
     bool is_block_image;
     struct content image;
-    const char *image_entry; /* the package's entry that a whole image came from */
+    struct block_runs written; /* the blocks of a block image that are defined, sorted */
+    const char *image_entry;   /* the package's entry that a whole image came from */
 };
 
 /* Empty when zeroed. */

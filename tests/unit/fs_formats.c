@@ -121,12 +121,20 @@ TEST(ext_images_keep_their_bytes_for_ever)
         struct fs_options options;
         const char *sha1;
     } PINS[] = {
-        {{.type = FS_EXT4, .size = 16 * MIB, .label = "system", .mount_point = "system"}, "d4804c302a9bfa64d8fa11a170fa721ea5b94d4e"},
-        {{.type = FS_EXT4, .size = 3 * GIB, .packing = FS_SPARSE}, "1fc5c65f6990e731943dfdacf3cd0c47b466f269"},
-        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext.no_journal = true}, "86a6651f39c090f463f0ac1e8835a83d0ea71b88"},
-        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext = {.block_size = 1024, .blocks_per_group = 1024}}, "132abf1f4711d414935062ec71937997ae03dd26"},
-        {{.type = FS_EXT3, .size = 300 * MIB, .packing = FS_SPARSE}, "218ae995626f62d26c7fdcb682f0df727eaf1c44"},
-        {{.type = FS_EXT2, .packing = FS_SPARSE_WITHOUT_FILL}, "c674a3346198b2b41ff10ee52e768ece4854b39b"},
+        {{.type = FS_EXT4, .size = 16 * MIB, .label = "system", .mount_point = "system"},
+         "d4804c302a9bfa64d8fa11a170fa721ea5b94d4e"},
+        {{.type = FS_EXT4, .size = 3 * GIB, .packing = FS_SPARSE},
+         "1fc5c65f6990e731943dfdacf3cd0c47b466f269"},
+        {{.type = FS_EXT4, .packing = FS_SPARSE, .ext.no_journal = true},
+         "86a6651f39c090f463f0ac1e8835a83d0ea71b88"},
+        {{.type = FS_EXT4,
+          .packing = FS_SPARSE,
+          .ext = {.block_size = 1024, .blocks_per_group = 1024}},
+         "132abf1f4711d414935062ec71937997ae03dd26"},
+        {{.type = FS_EXT3, .size = 300 * MIB, .packing = FS_SPARSE},
+         "218ae995626f62d26c7fdcb682f0df727eaf1c44"},
+        {{.type = FS_EXT2, .packing = FS_SPARSE_WITHOUT_FILL},
+         "c674a3346198b2b41ff10ee52e768ece4854b39b"},
     };
     struct err err;
     SCOPED_TREE tree = {0};
@@ -238,13 +246,15 @@ static void read_yaffs2(struct span image, size_t page_size, size_t spare_size, 
         node->attrs = (struct attrs){.mode = get_le32(page + 268) & 07777,
                                      .uid = get_le32(page + 272),
                                      .gid = get_le32(page + 276)};
-        for (const uint8_t *xattr = page + 512; get_le32(xattr) != UINT32_MAX; xattr += get_le32(xattr)) {
+        for (const uint8_t *xattr = page + 512; get_le32(xattr) != UINT32_MAX;
+             xattr += get_le32(xattr)) {
             const char *name = (const char *)xattr + 4;
             const uint8_t *value = xattr + 4 + strlen(name) + 1;
             if (str_equal(name, "security.selinux"))
                 node->attrs.label = str_copy((const char *)value);
             if (str_equal(name, "security.capability"))
-                node->attrs.capabilities = get_le32(value + 4) | (uint64_t)get_le32(value + 12) << 32;
+                node->attrs.capabilities = get_le32(value + 4) | (uint64_t)get_le32(value + 12)
+                                                                     << 32;
         }
     }
 }
@@ -263,7 +273,8 @@ TEST(yaffs2_holds_the_files_at_any_page_size)
         assert_ok(fs_parse_yaffs2_flags(&options, FLAGS[i], &err));
         assert_ok(fs_image_build(&image, &files, &options, &SILENT, &err));
         load_file(&image.raw, &bytes);
-        read_yaffs2(buffer_span(&bytes), options.yaffs2.page_size, options.yaffs2.spare_size, &found);
+        read_yaffs2(buffer_span(&bytes), options.yaffs2.page_size, options.yaffs2.spare_size,
+                    &found);
         assert_same_files(&tree, &found);
     }
     assert_fails_with(fs_parse_yaffs2_flags(&(struct fs_options){0}, "-c", &err), "needs a size");
@@ -277,7 +288,9 @@ static void make_sparse_sample(struct virtual_file *raw, struct buffer *encoded,
     struct buffer data = {0};
     rng_add_noise(&rng, &data, BLOCK + 10);
     virtual_file_add_buffer(raw, BLOCK, &data);
-    virtual_file_add(raw, (struct file_piece){.offset = 3 * BLOCK, .size = 2 * BLOCK, .is_fill = true, .pattern = {1, 2, 3, 4}});
+    virtual_file_add(
+        raw, (struct file_piece){
+                 .offset = 3 * BLOCK, .size = 2 * BLOCK, .is_fill = true, .pattern = {1, 2, 3, 4}});
     raw->size = 6 * BLOCK;
     SCOPED_VIRTUAL_FILE sparse = {0};
     sparse_encode(&sparse, raw, BLOCK, use_fill);
@@ -294,7 +307,8 @@ TEST(sparse_images_keep_data_fills_and_gaps)
         SCOPED_BUFFER expected = {0};
         SCOPED_BUFFER found = {0};
         make_sparse_sample(&raw, &encoded, use_fill);
-        assert_int_equal(use_fill ? 28 + 4 * 12 + 2 * BLOCK + 4 : 28 + 3 * 12 + 4 * BLOCK, encoded.size);
+        assert_int_equal(use_fill ? 28 + 4 * 12 + 2 * BLOCK + 4 : 28 + 3 * 12 + 4 * BLOCK,
+                         encoded.size);
         struct content stored = content_of_span(buffer_span(&encoded));
         assert_ok(sparse_open(&decoded, &stored, NULL, &err));
         load_file(&raw, &expected);
@@ -347,7 +361,8 @@ static bool read_changed_image(const char *from, const char *to, size_t size, st
     put_noise(&tree, "name-a/name-b", 10);
     put_noise(&tree, "name-a/name-c", 10);
     struct subtree files = tree_under(&tree, "");
-    assert_true(fs_image_build(&image, &files, &(struct fs_options){.ext.no_journal = true}, &SILENT, err));
+    assert_true(
+        fs_image_build(&image, &files, &(struct fs_options){.ext.no_journal = true}, &SILENT, err));
     load_file(&image.raw, &bytes);
     memcpy(mem_checked(memmem(bytes.data, bytes.size, from, size)), to, size);
     struct content content = content_of_span(buffer_span(&bytes));

@@ -1,0 +1,23 @@
+/* Reading a finished ROM into a build: a full OTA zip, or a folder or zip of images. */
+#ifndef OTAFORGE_IMPORT_IMPORT_H
+#define OTAFORGE_IMPORT_IMPORT_H
+
+#include "build/build.h"
+
+/* What a ROM may not say. Zeroed, it adds nothing. */
+struct import_options {
+    const struct props *settings; /* win over what is found */
+    const char *fstab;
+    const char *updater;
+    const char *android_info;
+    bool is_source; /* it is what devices already hold, so it needs no updater */
+};
+
+/* Whether the file is a zip that a device installs, as opposed to a target-files zip. */
+bool is_ota_package(const char *path);
+
+/* Free `build` even after a failure. */
+bool build_import(struct build *build, const char *path, const struct import_options *options,
+                  const struct runtime *runtime, struct err *err);
+
+#endif
