@@ -57,7 +57,7 @@ MK
         "ro.product.locale.region=GB"
     # shellcheck disable=SC2016
     assert_equal 'rild.libargs=-d /dev/ttyS0|ro.a=first|empty=|ro.b=spaced|cost=$5#1' \
-        "$(sed '1,/end build properties/d' out/system/build.prop | grep = | paste -sd'|')"
+        "$(sed '1,/end build properties/d' out/system/build.prop | grep '=' | paste -sd'|')"
 }
 
 test_adb_is_added_on_debuggable_builds_only() {
