@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "base/files.h"
-#include "build/board.h"
 #include "build/ramdisks.h"
 #include "image/boot_flags.h"
 #include "image/filesystem.h"
@@ -125,6 +124,37 @@ static bool check_can_assemble(const struct build *build, const struct image_kin
     return true;
 }
 
+static bool fit_kernel_to_board(const struct build *build, const struct board *board,
+                                struct buffer *kernel, struct err *err)
+{
+    if (board->wraps_boot_parts)
+        mtk_wrap_once(kernel, "KERNEL");
+    if (!board->kernel_may_be_krnl || !rockchip_has_tag(buffer_span(kernel), ROCKCHIP_KERNEL_TAG))
+        return true;
+    SCOPED_BUFFER wrapped = buffer_take(kernel);
+    struct span payload;
+    if (!rockchip_unwrap(buffer_span(&wrapped), ROCKCHIP_KERNEL_TAG, &payload, err))
+        return err_wrap(err, "%s: the kernel", build->origin);
+    buffer_add(kernel, payload);
+    return true;
+}
+
+bool build_fit_kernels_to_board(struct build *build, const struct board *board, struct err *err)
+{
+    bool may_change = board->wraps_boot_parts || board->kernel_may_be_krnl;
+    for (size_t i = 0; may_change && i < ARRAY_COUNT(KINDS); i++) {
+        SCOPED_FREE char *path = path_join(KINDS[i].folder, "kernel");
+        SCOPED_BUFFER kernel = {0};
+        if (!tree_find_file(&build->tree, path))
+            continue;
+        if (!build_read_file(build, path, &kernel, err) ||
+            !fit_kernel_to_board(build, board, &kernel, err))
+            return false;
+        build_put_file(build, path, content_of_buffer(&kernel));
+    }
+    return true;
+}
+
 /* For a boot loader that reads files, such as GRUB. */
 static bool write_as_ext2(const struct boot_image *image, struct buffer *out, struct err *err)
 {
@@ -147,10 +177,6 @@ static bool write_image(const struct build *build, const struct image_kind *kind
                         const struct board *board, struct boot_image *image, struct buffer *out,
                         struct err *err)
 {
-    struct span *kernel = &image->parts[BOOT_KERNEL];
-    if (board->kernel_may_be_krnl && rockchip_has_tag(*kernel, ROCKCHIP_KERNEL_TAG) &&
-        !rockchip_unwrap(*kernel, ROCKCHIP_KERNEL_TAG, kernel, err))
-        return err_wrap(err, "the kernel");
     if (str_equal(kind->name, "boot") && props_is_true(&build->settings, "bootimage_use_ext2"))
         return write_as_ext2(image, out, err);
     const struct release *release = &build->release;
@@ -178,11 +204,10 @@ static bool assemble(const struct build *build, const struct image_kind *kind, s
         return true;
     if (parts.bytes[BOOT_KERNEL].size == 0)
         return err_set(err, "%s: %s is empty", build->origin, kernel_path);
-    if (!check_can_assemble(build, kind, board, buffer_span(&parts.bytes[BOOT_KERNEL]), err))
+    if (!check_can_assemble(build, kind, board, buffer_span(&parts.bytes[BOOT_KERNEL]), err) ||
+        !fit_kernel_to_board(build, board, &parts.bytes[BOOT_KERNEL], err))
         return false;
 
-    if (board->wraps_boot_parts)
-        mtk_wrap_once(&parts.bytes[BOOT_KERNEL], "KERNEL");
     for (size_t i = 0; i < BOOT_PART_COUNT; i++)
         image.parts[i] = buffer_span(&parts.bytes[i]);
     return write_image(build, kind, board, &image, out, err) ||

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_BUILD_BOOT_IMAGES_H
 #define OTAFORGE_BUILD_BOOT_IMAGES_H
 
-#include "build/build.h"
+#include "build/board.h"
 
 /* Either is empty if the build has neither a prebuilt image nor a kernel for it. */
 struct boot_images {
@@ -25,6 +25,9 @@ void boot_image_warn_if_nearly_full(const struct build *build, const char *name,
 /* Both, side by side. */
 bool build_boot_images(const struct build *build, struct boot_images *images,
                        const struct runtime *runtime, struct err *err);
+
+/* Adds or removes the vendor's wrapper, so that each kernel file is as its image holds it. */
+bool build_fit_kernels_to_board(struct build *build, const struct board *board, struct err *err);
 
 /*
  * Adds the "cmdline", "base", "pagesize" and "board" of an existing boot image to `parts`, spelled

@@ -2,7 +2,7 @@
 #include <fnmatch.h>
 
 #include "base/files.h"
-#include "build/board.h"
+#include "build/boot_images.h"
 #include "build/partition_sizes.h"
 #include "build/product.h"
 #include "build/ramdisks.h"
@@ -34,5 +34,5 @@ bool product_add_board_files(struct product *product, struct err *err)
             return false;
     }
     return build_adopt_partition_sizes(build, product->runtime, err) &&
-           build_refresh_ramdisks(build, err);
+           build_fit_kernels_to_board(build, board, err) && build_refresh_ramdisks(build, err);
 }

@@ -11,26 +11,6 @@
 #define FIRST_YEAR 2000
 #define LAST_YEAR 2127
 
-static uint64_t *address_named(struct boot_settings *settings, const char *name)
-{
-    const struct {
-        const char *name;
-        uint64_t *field;
-    } addresses[] = {
-        {"base", &settings->base},
-        {"kernel_offset", &settings->kernel_offset},
-        {"ramdisk_offset", &settings->ramdisk_offset},
-        {"second_offset", &settings->second_offset},
-        {"tags_offset", &settings->tags_offset},
-        {"dtb_offset", &settings->dtb_offset},
-    };
-    for (size_t i = 0; i < ARRAY_COUNT(addresses); i++) {
-        if (str_equal(addresses[i].name, name))
-            return addresses[i].field;
-    }
-    return NULL;
-}
-
 static bool set_address(uint64_t *field, bool is_wide, const char *value, struct err *err)
 {
     bool has_prefix = str_starts_with(value, "0x") || str_starts_with(value, "0X");
@@ -92,9 +72,21 @@ static bool set_patch_level(uint32_t *field, const char *value, struct err *err)
 static bool set_named(struct boot_settings *settings, const char *name, const char *value,
                       struct err *err)
 {
-    uint64_t *address = address_named(settings, name);
-    if (address)
-        return set_address(address, address == &settings->dtb_offset, value, err);
+    const struct {
+        const char *name;
+        uint64_t *field;
+    } addresses[] = {
+        {"base", &settings->base},
+        {"kernel_offset", &settings->kernel_offset},
+        {"ramdisk_offset", &settings->ramdisk_offset},
+        {"second_offset", &settings->second_offset},
+        {"tags_offset", &settings->tags_offset},
+        {"dtb_offset", &settings->dtb_offset},
+    };
+    for (size_t i = 0; i < ARRAY_COUNT(addresses); i++) {
+        if (str_equal(addresses[i].name, name))
+            return set_address(addresses[i].field, str_equal(name, "dtb_offset"), value, err);
+    }
     if (str_equal(name, "pagesize"))
         return set_number(&settings->page_size, value, err);
     if (str_equal(name, "header_version"))

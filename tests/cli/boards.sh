@@ -156,6 +156,7 @@ test_mediatek_packages_write_by_name_and_patch_through_the_wrappers() {
     assert_has "$(unzip -Z1 new.zip)" FACTORY/RAMDISK/init.rc FACTORY/kernel BOOT/ramdisk \
         RECOVERY/ramdisk BOOT/board uboot.bin OTA/SEC_VER.txt
     assert_has "$(unzip -p new.zip META/misc_info.txt)" secro_size=2097152
+    assert_equal KERNEL "$(unzip -qd unzipped new.zip BOOT/kernel && header_name unzipped/BOOT/kernel)"
     assert_equal "bootimg logo dsp_bl uboot preloader" \
         "$(script_of full.zip | sed -n 's|.*write_raw_image("/tmp/.*", "\(.*\)").*|\1|p' | paste -sd' ')"
     unzip -p inc.zip uboot.img | cmp - device/lk.bin

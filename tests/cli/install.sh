@@ -24,6 +24,10 @@ test_an_installed_tree_works_where_it_is_moved_and_uninstalls() {
     otaforge reference man | cmp - prefix/share/man/man1/otaforge.1
     otaforge reference bash | cmp - prefix/share/bash-completion/completions/otaforge
 
+    make_product out new
+    prefix/bin/otaforge otapackage out --out dist -k prefix/share/otaforge/keys/testkey
+    prefix/bin/otaforge verify dist/*-ota-*.zip --target out
+
     touch prefix/bin/another
     make_here uninstall PREFIX="$PWD/prefix"
     assert_equal prefix/bin/another "$(find prefix ! -type d)"
