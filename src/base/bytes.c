@@ -103,6 +103,16 @@ void buffer_add_text(struct buffer *buffer, const char *text)
     buffer_add(buffer, span_of_text(text));
 }
 
+void buffer_add_printable(struct buffer *buffer, const char *text)
+{
+    for (const uint8_t *at = (const uint8_t *)text; *at; at++) {
+        if (*at < ' ' || *at == 0x7F)
+            buffer_printf(buffer, "\\x%02x", *at);
+        else
+            buffer_add_byte(buffer, *at);
+    }
+}
+
 void buffer_add_byte(struct buffer *buffer, uint8_t byte)
 {
     *buffer_extend(buffer, 1) = byte;

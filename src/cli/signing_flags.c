@@ -27,3 +27,13 @@ struct signer_options signer_options_of(const struct call *call)
         .passwords.ask = prompt_for_password,
     };
 }
+
+bool release_of_sdk_flag(struct call *call, int default_sdk, struct release *release,
+                         struct err *err)
+{
+    uint64_t sdk = (uint64_t)default_sdk;
+    if (!flag_number(call, "sdk", &sdk, err))
+        return false;
+    return release_for_sdk(release, (int)MIN(sdk, INT16_MAX), NULL, err) ||
+           usage_error(call, err_wrap(err, "--sdk"));
+}

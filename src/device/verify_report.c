@@ -56,12 +56,7 @@ bool verify_report_holds(const struct verify_report *report, struct err *err)
 static void add_line(struct buffer *text, const char *lead, const char *line)
 {
     buffer_add_text(text, lead);
-    for (const uint8_t *at = (const uint8_t *)line; *at; at++) {
-        if (*at < ' ' || *at == 0x7f)
-            buffer_printf(text, "\\x%02x", *at);
-        else
-            buffer_add_byte(text, *at);
-    }
+    buffer_add_printable(text, line);
     buffer_add_byte(text, '\n');
 }
 

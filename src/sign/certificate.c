@@ -7,6 +7,7 @@
 #include "sign/openssl_util.h"
 #include "sign/pem.h"
 #include "sign/test_key.h"
+#include "sign/token_key.h"
 
 #define CERTIFICATE_SIZE_LIMIT MIB
 
@@ -46,8 +47,11 @@ static bool parse_der(struct certificate *certificate, struct span der, struct e
         return err_set(err, "the certificate is damaged (%s)", openssl_reason());
     buffer_add(&certificate->der, span_of(der.data, (size_t)(end - der.data)));
     describe(certificate, x509);
-    return public_key_wrap(&certificate->public_key, X509_get0_pubkey(x509),
-                           hash_of_certificate(x509), err);
+    EVP_PKEY *key = X509_get0_pubkey(x509);
+    if (!key)
+        return err_set(err, "the certificate's key is damaged (%s)", openssl_reason());
+    certificate->public_key = public_key_wrap(key, hash_of_certificate(x509));
+    return true;
 }
 
 static int refuse_password(char *password, int size, int is_writing, void *context)
@@ -81,7 +85,8 @@ bool certificate_load(struct certificate *certificate, const char *path, struct 
     if (str_equal(path, TEST_CERTIFICATE_PATH))
         return certificate_parse(certificate, span_of_text(TEST_KEY_CERTIFICATE), err);
     SCOPED_BUFFER bytes = {0};
-    if (!file_read(path, CERTIFICATE_SIZE_LIMIT, &bytes, err))
+    if (is_token_uri(path) ? !token_read_certificate(path, &bytes, err)
+                           : !file_read(path, CERTIFICATE_SIZE_LIMIT, &bytes, err))
         return false;
     return certificate_parse(certificate, buffer_span(&bytes), err) || err_wrap(err, "%s", path);
 }

@@ -20,7 +20,7 @@ struct certificate {
 
 /* DER, or PEM in any form that text_decode takes. Free `certificate` even after a failure. */
 bool certificate_parse(struct certificate *certificate, struct span bytes, struct err *err);
-/* The error names the file. */
+/* From a file, or from a token if `path` is a pkcs11: URI. The error names it. */
 bool certificate_load(struct certificate *certificate, const char *path, struct err *err);
 void certificate_free(struct certificate *certificate);
 

@@ -2,6 +2,7 @@
 #include "archive/zipwriter.h"
 #include "base/files.h"
 #include "sign/key_store.h"
+#include "sign/token_key.h"
 
 /* Recovery skips entries whose names end otherwise. */
 #define ENTRY_SUFFIX "x509.pem"
@@ -43,7 +44,7 @@ bool key_store_add_otacerts(struct key_store *store, struct span zip_bytes, stru
 /* The file's own name where that will do. No folder, so the bytes do not depend on the host. */
 static char *unused_entry_name(const char *path, const struct strings *used)
 {
-    const char *file = path_basename(path);
+    const char *file = is_token_uri(path) ? "token" : path_basename(path);
     const char *suffix = str_ends_with(file, ENTRY_SUFFIX) ? "" : CERTIFICATE_SUFFIX;
     char *name = str_format("%s%s", file, suffix);
     for (unsigned number = 2; strings_contain(used, name); number++) {

@@ -21,6 +21,8 @@ static void signed_end_free(struct signed_end *end)
 /* What a recovery lacks for this kind of key, or NULL. */
 static const char *missing_for(const struct verifier_rules *rules, struct key_kind kind)
 {
+    if (kind.algorithm == KEY_OTHER)
+        return "no recovery does";
     if (kind.hash == HASH_NONE)
         return "no recovery takes a certificate that is signed with another digest";
     if (kind.algorithm == KEY_ECDSA) {

@@ -86,6 +86,11 @@ bool package_sign_copy(const struct zipfile *zip, const struct package_signing *
     if (signing->jar_entries)
         writer.hash = signer_key_kind(signing->signer).hash;
     struct zip_copy copy = {.leaves_out = is_old_signature};
-    return check_signer(signing->signer, err) && zip_copy_entries(zip, &copy, &writer, err) &&
-           package_finish_signed(&writer, signing, err);
+    if (!check_signer(signing->signer, err) || !zip_copy_entries(zip, &copy, &writer, err) ||
+        !package_finish_signed(&writer, signing, err))
+        return false;
+    if (writer.is_zip64)
+        return err_set(err, "%s: too large, or of too many entries, for a recovery to open",
+                       zip->storage->name);
+    return true;
 }

@@ -75,3 +75,17 @@ bool password_find(const struct password_sources *sources, const char *key, cons
                    "ANDROID_PW_FILE names, set OTAFORGE_KEY_PASSWORD, or run on a terminal",
                    noun, noun, key);
 }
+
+bool password_choose(const struct password_sources *sources, const char *key,
+                     struct buffer *password, struct err *err)
+{
+    SCOPED_SECRET again = {0};
+    if (!password_find(sources, key, "password", password, err))
+        return false;
+    if (password->size == 0)
+        return err_set(err, "the password is empty");
+    if (!password_find(sources, key, "same password", &again, err))
+        return false;
+    return span_equal(buffer_span(password), buffer_span(&again)) ||
+           err_set(err, "the two passwords differ");
+}

@@ -78,10 +78,11 @@ bool private_key_decode(EVP_PKEY **key, struct span bytes, const char *name,
 bool private_key_examine(struct span bytes, struct private_key_facts *facts)
 {
     struct unlocking unlocking = {0};
-    struct err ignored;
     OWNED(EVP_PKEY) key = decode(bytes, &unlocking);
     *facts = (struct private_key_facts){.is_encrypted = unlocking.was_asked};
-    return facts->is_encrypted || public_key_wrap(&facts->public_key, key, HASH_NONE, &ignored);
+    if (key)
+        facts->public_key = public_key_wrap(key, HASH_NONE);
+    return key || facts->is_encrypted;
 }
 
 bool private_key_sign(EVP_PKEY *key, const struct digest *digest, struct buffer *signature,

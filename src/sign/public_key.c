@@ -41,8 +41,10 @@ struct key_kind_name key_kind_name(struct key_kind kind)
     if (kind.algorithm == KEY_RSA)
         snprintf(name.text, sizeof name.text, "RSA-%u, e=%u, %s", kind.bits, kind.exponent,
                  HASHES[kind.hash]);
-    else
+    else if (kind.algorithm == KEY_ECDSA)
         snprintf(name.text, sizeof name.text, "ECDSA P-%u, %s", kind.bits, HASHES[kind.hash]);
+    else
+        snprintf(name.text, sizeof name.text, "%u bits, neither RSA nor ECDSA P-256", kind.bits);
     return name;
 }
 
@@ -53,25 +55,19 @@ static bool is_on_p256(const EVP_PKEY *key)
            str_equal(group, SN_X9_62_prime256v1);
 }
 
-bool public_key_wrap(struct public_key *wrapped, EVP_PKEY *key, enum hash_kind hash,
-                     struct err *err)
+struct public_key public_key_wrap(EVP_PKEY *key, enum hash_kind hash)
 {
-    struct key_kind kind = {.hash = hash};
+    struct key_kind kind = {KEY_OTHER, (unsigned)EVP_PKEY_get_bits(key), 0, hash};
     OWNED(BIGNUM) exponent = NULL;
-    if (key && EVP_PKEY_is_a(key, "RSA") &&
-        EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_E, &exponent)) {
+    if (EVP_PKEY_is_a(key, "RSA") && EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_E, &exponent)) {
         kind.algorithm = KEY_RSA;
         kind.exponent = (unsigned)MIN(BN_get_word(exponent), UINT_MAX);
-    } else if (key && is_on_p256(key)) {
+    } else if (is_on_p256(key)) {
         kind.algorithm = KEY_ECDSA;
-    } else {
-        ERR_clear_error();
-        return err_set(err, "the key is neither RSA nor ECDSA on the curve P-256");
     }
-    kind.bits = (unsigned)EVP_PKEY_get_bits(key);
+    ERR_clear_error();
     EVP_PKEY_up_ref(key);
-    *wrapped = (struct public_key){key, kind};
-    return true;
+    return (struct public_key){key, kind};
 }
 
 struct public_key public_key_share(const struct public_key *key)

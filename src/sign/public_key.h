@@ -8,7 +8,8 @@
 struct key_kind {
     enum {
         KEY_RSA,
-        KEY_ECDSA
+        KEY_ECDSA, /* on the curve P-256 */
+        KEY_OTHER  /* found in other people's APKs; it can be named, but not used */
     } algorithm;
     unsigned bits;
     unsigned exponent; /* RSA only */
@@ -37,9 +38,8 @@ struct key_kind key_kind_of_version(int version);
 /* "RSA-2048, e=3, SHA-1" */
 struct key_kind_name key_kind_name(struct key_kind kind);
 
-/* Takes a reference to `key`. Fails unless it is RSA, or ECDSA on P-256. */
-bool public_key_wrap(struct public_key *wrapped, struct evp_pkey_st *key, enum hash_kind hash,
-                     struct err *err);
+/* These two take a reference to `key`. */
+struct public_key public_key_wrap(struct evp_pkey_st *key, enum hash_kind hash);
 struct public_key public_key_share(const struct public_key *key);
 void public_key_free(struct public_key *key);
 

@@ -246,9 +246,7 @@ static bool read_key(struct scanner *scanner, struct key_store *store, struct er
     OWNED(EVP_PKEY) key = is_rsa(&numbers) ? rsa_key_of(&numbers) : ec_key_of(&numbers);
     if (!key)
         return err_set(err, "it is damaged: its numbers do not make a key");
-    SCOPED_PUBLIC_KEY wrapped = {0};
-    if (!public_key_wrap(&wrapped, key, key_kind_of_version(numbers.version).hash, err))
-        return false;
+    SCOPED_PUBLIC_KEY wrapped = public_key_wrap(key, key_kind_of_version(numbers.version).hash);
     key_store_add(store, &wrapped);
     return true;
 }

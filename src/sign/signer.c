@@ -101,6 +101,9 @@ static bool load(struct signer **owner, const char *name, const char *certificat
     signer->certificate_path = str_copy(certificate_path);
     if (!certificate_load(&signer->certificate, certificate_path, err))
         return false;
+    if (signer_key_kind(signer).algorithm == KEY_OTHER)
+        return err_set(err, "%s: the key is neither RSA nor ECDSA on the curve P-256",
+                       certificate_path);
 
     SCOPED_SECRET file = {0};
     if (options->command) {
@@ -125,6 +128,8 @@ static const char *private_suffix_of(const struct signer_options *options)
 
 char *signer_certificate_path(const char *key, const struct signer_options *options)
 {
+    if (is_token_uri(key))
+        return str_copy(key);
     bool has_suffix = options && options->public_suffix;
     return str_format("%s%s", key, has_suffix ? options->public_suffix : CERTIFICATE_SUFFIX);
 }
@@ -134,8 +139,7 @@ bool signer_load(struct signer **signer, const char *key, const struct signer_op
 {
     options = options ? options : &DEFAULT_OPTIONS;
     if (is_token_uri(key))
-        return err_set(err, "a key on a token needs its certificate too: save that as "
-                            "KEY.x509.pem and the pkcs11: URI as KEY.pk8, and name KEY");
+        return signer_load_pair(signer, key, key, options, err);
     SCOPED_FREE char *certificate = signer_certificate_path(key, options);
     SCOPED_FREE char *private_key = str_format("%s%s", key, private_suffix_of(options));
     if (!file_exists(certificate) && file_exists(key))

@@ -27,8 +27,9 @@ struct signer_options {
 #define SCOPED_SIGNER SCOPED(signer_free_variable) struct signer *
 
 /*
- * `key` is a path without its suffixes. The private key's file may hold a pkcs11: URI in place of
- * the key. A key that does not match its certificate is an error. `options` may be NULL.
+ * `key` is a path without its suffixes, or the pkcs11: URI of a key whose certificate is on the
+ * token too. A private key's file may hold such a URI in place of the key. A key that does not
+ * match its certificate is an error. `options` may be NULL.
  */
 bool signer_load(struct signer **signer, const char *key, const struct signer_options *options,
                  struct err *err);

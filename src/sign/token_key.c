@@ -26,7 +26,19 @@ bool token_uri_check(const char *uri, struct err *err)
     return true;
 }
 
-/* The engine does not read a URI's query, so the module is given to it apart. */
+/* The URI less its query, which the engine does not read. */
+static char *object_of(const char *uri)
+{
+    return str_of_span(span_of(uri, strcspn(uri, "?")));
+}
+
+char *token_object_uri(const char *uri, const char *label)
+{
+    SCOPED_FREE char *token = object_of(uri);
+    const char *separator = strlen(token) > strlen(URI_SCHEME) ? ";" : "";
+    return str_format("%s%sobject=%s%s", token, separator, label, uri + strlen(token));
+}
+
 static char *module_of(const char *uri)
 {
     const char *query = strchr(uri, '?');
@@ -37,35 +49,73 @@ static char *module_of(const char *uri)
     return str_of_span(span_of(path, strcspn(path, "&")));
 }
 
-static bool load_from_engine(EVP_PKEY **key, ENGINE *engine, const char *uri, const char *pin,
-                             struct err *err)
+static void release_ENGINE(ENGINE **engine)
 {
+    ENGINE_free(*engine);
+}
+
+/*
+ * The first call starts the engine and leaves it running, in OpenSSL's list: stopping it would end
+ * the sessions of all keys that have been loaded.
+ */
+static bool find_engine(ENGINE **engine, const char *uri, struct err *err)
+{
+    *engine = ENGINE_by_id("pkcs11");
+    if (!*engine) {
+        ERR_clear_error();
+        return err_set(err, "OpenSSL has no pkcs11 engine; install libengine-pkcs11-openssl");
+    }
+    ENGINE_add(*engine);
+    ERR_clear_error(); /* it may have been in the list already */
     SCOPED_FREE char *module = module_of(uri);
-    SCOPED_FREE char *object = str_of_span(span_of(uri, strcspn(uri, "?")));
-    ENGINE_ctrl_cmd_string(engine, "QUIET", NULL, true);
-    if ((module && !ENGINE_ctrl_cmd_string(engine, "MODULE_PATH", module, false)) ||
-        !ENGINE_ctrl_cmd_string(engine, "PIN", pin, false) || !ENGINE_init(engine))
+    ENGINE_ctrl_cmd_string(*engine, "QUIET", NULL, true);
+    if ((module && !ENGINE_ctrl_cmd_string(*engine, "MODULE_PATH", module, false)) ||
+        !ENGINE_init(*engine))
         return err_set(err, "cannot start OpenSSL's pkcs11 engine: %s", openssl_reason());
-    /* The key holds the engine from here on. The null interface keeps it from prompting. */
-    *key = ENGINE_load_private_key(engine, object, (UI_METHOD *)UI_null(), NULL);
-    bool ok = *key || err_set(err, "the token gives no such key (%s); check the URI and the PIN",
-                              openssl_reason());
-    ENGINE_finish(engine);
-    return ok;
+    /* The engine must not prompt by itself: a wrong PIN typed again can lock a token. */
+    ENGINE_ctrl_cmd(*engine, "SET_USER_INTERFACE", 0, (void *)UI_null(), NULL, true);
+    return true;
+}
+
+bool token_read_certificate(const char *uri, struct buffer *der, struct err *err)
+{
+    if (!token_uri_check(uri, err))
+        return false;
+    OWNED(ENGINE) engine = NULL;
+    if (!find_engine(&engine, uri, err))
+        return err_wrap(err, "%s", uri);
+    SCOPED_FREE char *object = object_of(uri);
+    struct {
+        const char *uri;
+        X509 *certificate;
+    } request = {object, NULL};
+    ENGINE_ctrl_cmd(engine, "LOAD_CERT_CTRL", 0, &request, NULL, false);
+    OWNED(X509) certificate = request.certificate;
+    ERR_clear_error();
+    if (!certificate)
+        return err_set(err,
+                       "%s: no token has such a certificate; put it beside the key, or save it as "
+                       "KEY.x509.pem and the URI as KEY.pk8, and name KEY",
+                       uri);
+    uint8_t *encoded = NULL;
+    int size = i2d_X509(certificate, &encoded);
+    buffer_add_encoded(der, encoded, size);
+    return true;
 }
 
 bool token_load_key(EVP_PKEY **key, const char *uri, const char *name,
                     const struct password_sources *passwords, struct err *err)
 {
+    OWNED(ENGINE) engine = NULL;
     SCOPED_SECRET pin = {0};
-    if (!token_uri_check(uri, err) || !password_find(passwords, name, "PIN", &pin, err))
+    if (!token_uri_check(uri, err) || !find_engine(&engine, uri, err) ||
+        !password_find(passwords, name, "PIN", &pin, err))
         return false;
-    ENGINE *engine = ENGINE_by_id("pkcs11");
-    if (!engine) {
-        ERR_clear_error();
-        return err_set(err, "OpenSSL has no pkcs11 engine; install libengine-pkcs11-openssl");
-    }
-    bool ok = load_from_engine(key, engine, uri, buffer_text(&pin), err);
-    ENGINE_free(engine);
-    return ok;
+    SCOPED_FREE char *object = object_of(uri);
+    ENGINE_ctrl_cmd_string(engine, "PIN", buffer_text(&pin), false);
+    *key = ENGINE_load_private_key(engine, object, (UI_METHOD *)UI_null(), NULL);
+    if (!*key)
+        return err_set(err, "no token gives this key (%s); check the URI and the PIN",
+                       openssl_reason());
+    return true;
 }

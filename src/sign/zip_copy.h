@@ -3,9 +3,12 @@
 #define OTAFORGE_SIGN_ZIP_COPY_H
 
 #include "archive/zipwriter.h"
+#include "base/str.h"
 
 #define APK_ALIGNMENT 4
 #define APK_PAGE_SIZE 4096
+/* The padding must fit in an extra field. */
+#define ZIP_ALIGNMENT_LIMIT 32768
 
 /* Where the data of stored entries starts. Zeroed, it asks for nothing. */
 struct zip_alignment {
@@ -18,8 +21,9 @@ struct zip_copy {
     bool (*leaves_out)(const char *name); /* may be NULL */
 };
 
-/* What the entry's data offset must be a multiple of; 0 if any will do. */
-uint16_t zip_alignment_of(const struct zipfile_entry *entry, struct zip_alignment alignment);
+/* Adds the names of the entries that are not so aligned, each with its offset, to `misaligned`. */
+bool zip_find_misaligned(const struct zipfile *zip, struct zip_alignment alignment,
+                         struct strings *misaligned, struct err *err);
 /* Adds the entries to `writer` in the order that they have. */
 bool zip_copy_entries(const struct zipfile *zip, const struct zip_copy *copy,
                       struct zipwriter *writer, struct err *err);
