@@ -5,6 +5,8 @@
 #include "base/files.h"
 
 #define MEMORY_BUDGET (128 * MIB)
+#define SMALL_BLOB_SIZE (16 * MIB)
+#define SCRATCH_NAME "the simulated device's scratch file"
 
 void blob_store_open(struct blob_store *store, struct update_zip *zip)
 {
@@ -29,6 +31,9 @@ void blob_store_close(struct blob_store *store)
         buffer_free(&store->blobs.items[i]->text);
         free(store->blobs.items[i]);
     }
+    for (size_t i = store->kept.count; i-- > 0;)
+        store->kept.items[i].release(store->kept.items[i].object);
+    free(store->kept.items);
     free(store->entries);
     free(store->blobs.items);
     memo_free(&store->texts);
@@ -36,6 +41,11 @@ void blob_store_close(struct blob_store *store)
     storage_close(&store->overflow);
     pthread_mutex_destroy(&store->lock);
     store->zip = NULL;
+}
+
+void blob_store_keep(struct blob_store *store, void *object, void (*release)(void *object))
+{
+    LIST_PUSH(&store->kept, (struct resource){object, release});
 }
 
 bool blob_store_break(struct blob_store *store, const struct err *err)
@@ -136,7 +146,7 @@ static bool place_bytes(struct blob_store *store, struct buffer *bytes, struct c
         return true;
     }
     if (store->overflow.kind != STORAGE_FILE &&
-        !storage_open_unnamed(&store->overflow, NULL, "the simulated device's scratch file", err))
+        !storage_open_unnamed(&store->overflow, NULL, SCRATCH_NAME, err))
         return false;
     *content = content_of_reader(read_overflow, store, bytes->size);
     content->reader.offset = store->overflow.size;
@@ -205,6 +215,35 @@ bool blob_load(const struct blob *blob, struct buffer *bytes, struct err *err)
         return err_set(err, "it is too large to hold in memory");
     buffer_resize(bytes, 0);
     return blob_stream(blob, append_piece, bytes, err);
+}
+
+static void release_storage(void *storage)
+{
+    storage_close(storage);
+    free(storage);
+}
+
+static struct blob *unpack(struct blob *blob, struct err *err)
+{
+    SCOPED_BUFFER bytes = {0};
+    if (blob->size <= SMALL_BLOB_SIZE)
+        return blob_load(blob, &bytes, err) ? blob_keep(blob->store, &bytes, err) : NULL;
+    struct storage *scratch = mem_alloc(1, sizeof *scratch);
+    blob_store_keep(blob->store, scratch, release_storage);
+    if (!storage_open_unnamed(scratch, NULL, SCRATCH_NAME, err) ||
+        !blob_stream(blob, storage_sink, scratch, err)) {
+        blob_store_break(blob->store, err);
+        return NULL;
+    }
+    struct content content = content_of_storage(scratch, 0, blob->size);
+    return blob_of_content(blob->store, &content);
+}
+
+struct blob *blob_seekable(struct blob *blob, struct err *err)
+{
+    if (!blob->seekable)
+        blob->seekable = unpack(blob, err);
+    return blob->seekable;
 }
 
 bool blob_hash(struct blob *blob, struct err *err)

@@ -6,6 +6,7 @@
 #define OTAFORGE_DEVICE_BLOBS_H
 
 #include "archive/content.h"
+#include "build/build.h"
 #include "device/memo.h"
 #include "device/update_zip.h"
 
@@ -26,6 +27,7 @@ struct blob {
     uint64_t head_size;
 
     bool is_build_file;
+    struct blob *seekable;
     struct hex_digest sha1; /* "" until it is needed */
     struct buffer text;     /* what blob_text read */
 };
@@ -36,6 +38,7 @@ struct blob_store {
     struct blob *entries; /* one for each of the zip's */
     struct memo texts;
     struct memo splices;
+    LIST(struct resource) kept;
 
     pthread_mutex_t lock; /* for the next three */
     LIST(struct blob *) blobs;
@@ -49,6 +52,8 @@ struct blob_store {
 
 void blob_store_open(struct blob_store *store, struct update_zip *zip);
 void blob_store_close(struct blob_store *store);
+/* Has `release(object)` called when the store is closed. */
+void blob_store_keep(struct blob_store *store, void *object, void (*release)(void *object));
 /* Records a failure of the host, and is false. */
 bool blob_store_break(struct blob_store *store, const struct err *err);
 /* A copy that lives as long as the store. Equal texts give the same pointer, and NULL gives NULL.
@@ -65,6 +70,8 @@ struct blob *blob_unknown(struct blob_store *store, uint64_t size);
 struct blob *blob_over(struct blob *head, struct blob *tail);
 /* NULL if the blob is shorter. */
 struct blob *blob_prefix(struct blob *blob, uint64_t size);
+/* The same bytes as a blob whose `content` allows content_read. NULL on a failure. */
+struct blob *blob_seekable(struct blob *blob, struct err *err);
 
 /* These four may be called from any thread. */
 /* Takes the bytes; beyond a budget they go to a scratch file. The blob allows content_read. */

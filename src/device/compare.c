@@ -3,8 +3,10 @@
 #include <inttypes.h>
 
 #include "base/files.h"
+#include "device/compare_blocks.h"
 #include "device/inodes.h"
 #include "device/provision.h"
+#include "device/super.h"
 
 static void add_fault(const struct comparison *comparison, const struct inode *inode,
                       const char *message, const char *expected, const char *found)
@@ -193,20 +195,62 @@ static const struct device_partition *counterpart(const struct device *device,
                                          : device_partition_for(device, wanted->mount_point);
 }
 
+static bool holds_blocks(const struct device_partition *partition)
+{
+    return partition && partition->blocks.count > 0 && !partition->files_were_changed;
+}
+
 static void compare_partitions(struct comparison *comparison, const struct device_partition *wanted,
                                const struct device_partition *found)
 {
-    if (wanted->image)
+    if (wanted->image && !wanted->files_were_changed)
         compare_images(comparison, wanted, found);
+    else if (holds_blocks(wanted) && holds_blocks(found))
+        compare_blocks(comparison, wanted, found);
     else if (wanted->root && found && found->root)
         compare_inodes(comparison, wanted->root, found->root);
-    else if (wanted->root)
+    else if (wanted->root || holds_blocks(wanted))
         add_partition_fault(comparison, wanted, "it holds no file system", NULL, NULL);
+}
+
+static char *describe_place(const struct device *device, const struct device_partition *partition)
+{
+    if (!partition || !partition->group)
+        return str_copy("none");
+    const struct partition_group *group = super_find_group(device, partition->group);
+    return str_format("%" PRIu64 " bytes in the group %s of %" PRIu64, partition->capacity,
+                      partition->group, group ? group->size_limit : 0);
+}
+
+/* Compares the row in super that `named` has on either device. */
+static void compare_places(const struct comparison *comparison, const struct device *wanted,
+                           const struct device *found, const struct device_partition *named)
+{
+    SCOPED_FREE char *expected = describe_place(wanted, counterpart(wanted, named));
+    SCOPED_FREE char *held = describe_place(found, counterpart(found, named));
+    if (!str_equal(expected, held))
+        add_partition_fault(comparison, named, "wrong dynamic partition", expected, held);
+}
+
+static void compare_super(const struct comparison *comparison, const struct device *wanted,
+                          const struct device *found)
+{
+    for (size_t i = 0; i < wanted->partitions.count; i++) {
+        if (wanted->partitions.items[i]->group)
+            compare_places(comparison, wanted, found, wanted->partitions.items[i]);
+    }
+    for (size_t i = 0; i < found->partitions.count; i++) {
+        const struct device_partition *partition = found->partitions.items[i];
+        const struct device_partition *other = counterpart(wanted, partition);
+        if (partition->group && !(other && other->group))
+            compare_places(comparison, wanted, found, partition);
+    }
 }
 
 void compare_devices(struct comparison *comparison, const struct device *wanted,
                      const struct device *found)
 {
+    compare_super(comparison, wanted, found);
     for (size_t i = 0; i < wanted->partitions.count; i++) {
         const struct device_partition *partition = wanted->partitions.items[i];
         if (counts(comparison, partition))

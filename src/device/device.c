@@ -30,10 +30,7 @@ static struct device_partition *copy_partition(const struct device_partition *pa
     copy->mounted_on = NULL;
     copy->is_mapped = false;
     copy->root = partition->root ? inode_copy(partition->root, NULL, copy) : NULL;
-    if (partition->blocks.items) {
-        size_t size = partition->blocks.count * sizeof *partition->blocks.items;
-        copy->blocks.items = memcpy(mem_resize(NULL, size, 1), partition->blocks.items, size);
-    }
+    copy->blocks = block_ids_copy(partition->blocks);
     return copy;
 }
 
@@ -42,6 +39,7 @@ void device_copy_flash(struct device *copy, const struct device *device)
     *copy = (struct device){.store = device->store,
                             .super_size = device->super_size,
                             .stage = device->stage,
+                            .commands_done = device->commands_done,
                             .has_fstab = device->has_fstab,
                             .is_nearly_full = device->is_nearly_full};
     for (size_t i = 0; i < device->partitions.count; i++)
@@ -136,11 +134,10 @@ bool device_holds_image(const struct device_partition *partition, struct blob *i
 void device_erase(struct device_partition *partition)
 {
     inode_free(partition->root);
-    free(partition->blocks.items);
+    block_ids_free(&partition->blocks);
     partition->root = NULL;
     partition->used = 0;
     partition->image = NULL;
-    partition->blocks = (struct block_ids){0};
     partition->files_were_changed = false;
 }
 

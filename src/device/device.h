@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_DEVICE_DEVICE_H
 #define OTAFORGE_DEVICE_DEVICE_H
 
-#include "device/blobs.h"
+#include "device/block_store.h"
 #include "tree/tree.h"
 
 /* The label of what the updater labels by recovery's file_contexts, and of what inherits that. */
@@ -31,12 +31,6 @@ struct inode {
     struct device_partition *mounted; /* what covers this directory */
 };
 
-/* Which block lies at each place, as ids of the block store. Past `count`, nobody knows. */
-struct block_ids {
-    uint32_t *items;
-    size_t count;
-};
-
 /* Its strings belong to the blob store, and are NULL while nobody has said them. */
 struct device_partition {
     const char *node; /* "/dev/block/mmcblk0p5", or a bare name */
@@ -53,7 +47,8 @@ struct device_partition {
     uint64_t used; /* by the files */
     struct blob *image;
     struct block_ids blocks;
-    bool files_were_changed; /* since the image or the blocks were written */
+    const struct block_map *map; /* of a build's blocks, for messages */
+    bool files_were_changed;     /* since the image or the blocks were written */
     bool was_written;
     bool holds_build; /* it was given a folder or an image of a build */
 
@@ -104,8 +99,9 @@ struct device {
     struct blob_store *store;
     LIST(struct device_partition *) partitions;
     LIST(struct partition_group) groups;
-    uint64_t super_size; /* 0 if it is not known */
-    const char *stage;   /* in the misc partition; NULL for none */
+    uint64_t super_size;  /* 0 if it is not known */
+    const char *stage;    /* in the misc partition; NULL for none */
+    size_t commands_done; /* of a transfer list; Android 10 keeps the number in /cache */
     bool has_fstab;
     bool is_nearly_full;
     bool lost_power; /* so recovery tells the updater that this is a second try */

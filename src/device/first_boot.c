@@ -35,19 +35,41 @@ static void command_line_free(struct command_line *command)
     free(command->operands.items);
 }
 
+/* The image is that of "/", as it may be from Android 6 on, and /system is a directory in it. */
+static bool holds_root(const struct device_partition *partition)
+{
+    const struct inode *system = inode_child(partition->root, "system");
+    return system && inode_child(system, "build.prop");
+}
+
+/* With no fstab, a partition that the script never mounted is known by what it holds. */
+static const char *boot_mount_point(const struct device_partition *partition)
+{
+    if (holds_root(partition))
+        return "/system_root";
+    if (partition->mount_point)
+        return partition->mount_point;
+    if (inode_child(partition->root, "framework"))
+        return "/system";
+    return str_ends_with(partition->node ? partition->node : "", "vendor") ? "/vendor" : NULL;
+}
+
 static void mount_everything(struct device *device)
 {
     device_start_recovery(device);
     for (size_t i = 0; i < device->partitions.count; i++) {
         struct device_partition *partition = device->partitions.items[i];
-        if (!partition->root || !partition->mount_point || partition->mounted_on ||
-            str_equal(partition->mount_point, "/"))
+        const char *mount_point = partition->root ? boot_mount_point(partition) : NULL;
+        if (!mount_point || partition->mounted_on)
             continue;
-        vfs_mkdir(device, partition->mount_point, (struct creation){.mode = 0755});
-        struct inode *directory = vfs_find(device, partition->mount_point, KEEP_LINK);
+        vfs_mkdir(device, mount_point, (struct creation){.mode = 0755});
+        struct inode *directory = vfs_find(device, mount_point, KEEP_LINK);
         if (directory && directory->kind == NODE_DIRECTORY && directory->parent)
             device_mount(partition, directory);
     }
+    const struct inode *system = inode_child(device->ramdisk->root, "system");
+    if (!system->mounted && vfs_remove_tree(device, "/system") == 0)
+        vfs_symlink(device, "/system_root/system", "/system");
     vfs_symlink(device, "/system/vendor", "/vendor");
 }
 

@@ -18,6 +18,7 @@ void flashed_device_free(struct flashed_device *flashed)
         tree_free(&partition->files);
         free(partition->root_attrs.label);
         content_free(&partition->image);
+        free(partition->written.items);
     }
     free(flashed->partitions.items);
     props_free(&flashed->metadata);
@@ -96,6 +97,18 @@ static struct flashed_partition *add_partition(struct flashed_device *flashed,
     return &flashed->partitions.items[flashed->partitions.count - 1];
 }
 
+static void read_blocks(struct flash_state *state, struct block_ids blocks,
+                        struct flashed_partition *partition)
+{
+    partition->has_image = true;
+    partition->is_block_image = true;
+    partition->image = block_store_image(&state->simulation.blocks, blocks);
+    for (size_t i = 0; i < blocks.count; i++) {
+        if (blocks.items[i] != BLOCK_UNKNOWN)
+            block_runs_add(&partition->written, i, i + 1);
+    }
+}
+
 static bool read_partition(struct flashed_device *flashed, const struct device_partition *held,
                            struct err *err)
 {
@@ -108,6 +121,8 @@ static bool read_partition(struct flashed_device *flashed, const struct device_p
                                                           .mount_point = held->mount_point,
                                                           .format_size = held->format_size,
                                                           .is_dynamic = held->group != NULL});
+    if (held->blocks.count > 0)
+        read_blocks(flashed->state, held->blocks, partition);
     if (held->image) {
         const struct blob *image = held->image->tail ? held->image->head : held->image;
         partition->has_image = true;

@@ -24,12 +24,13 @@ struct flashed_partition {
 
     /*
      * An image that it wrote, whole or by block_image_update. A block image allows content_read,
-     * and its unwritten blocks are zeros. `files` then holds what was added on top of the image.
+     * and its unwritten blocks are zeros. If the script then changes files in it, `files` holds the
+     * whole result.
      */
     bool has_image;
     bool is_block_image;
     struct content image;
-    struct block_runs written; /* the blocks of a block image that are defined, sorted */
+    struct block_runs written; /* of a block image: what is neither erased nor untouched; sorted */
     const char *image_entry;   /* the package's entry that a whole image came from */
 };
 

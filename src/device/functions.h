@@ -21,6 +21,7 @@ struct invocation {
     struct updater *updater;
     struct simulation *simulation;
     struct device *device;
+    const struct expr *expr;
     const char *name;
     unsigned line;
     const struct edify_value *args;
@@ -62,6 +63,7 @@ extern const struct updater_function PARTITION_FUNCTIONS[];
 extern const struct updater_function FILE_FUNCTIONS[];
 extern const struct updater_function METADATA_FUNCTIONS[];
 extern const struct updater_function PATCH_FUNCTIONS[];
+extern const struct updater_function BLOCK_FUNCTIONS[];
 /* Stands in for any function that a vendor added. */
 extern const struct updater_function VENDOR_FUNCTION;
 

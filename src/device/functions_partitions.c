@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "device/functions.h"
+#include "device/image_files.h"
 #include "device/partition_names.h"
 
 static bool require_texts(const struct invocation *call, size_t count)
@@ -44,6 +45,29 @@ static bool driver_reads(const char *driver, const char *fs_type)
            (str_starts_with(driver, "ext") && str_starts_with(fs_type, "ext"));
 }
 
+static bool find_files(struct invocation *call, struct device_partition *partition,
+                       const char *mount_point)
+{
+    if (partition->root)
+        return true;
+    if (!partition->image && partition->blocks.count == 0) {
+        /* Nothing is known of a partition that the fstab lacks, so it is taken to be usable. */
+        if (partition->is_listed || partition->was_written)
+            return fault_set(&call->failure, mount_point, "its partition holds no file system");
+        device_make_root(partition);
+        return true;
+    }
+    struct err err;
+    enum image_files result = image_files_read(call->simulation, partition, &err);
+    if (result == IMAGE_FILES_DAMAGED)
+        return fault_set(&call->failure, mount_point, "its file system is damaged: %s", err.text);
+    if (result == IMAGE_FILES_NOT_EXT) {
+        simulation_skip(call->simulation, "the files in %s, which is not ext4", mount_point);
+        device_make_root(partition);
+    }
+    return true;
+}
+
 bool updater_mount(struct invocation *call, struct device_partition *partition,
                    const char *mount_point)
 {
@@ -53,10 +77,8 @@ bool updater_mount(struct invocation *call, struct device_partition *partition,
     struct inode *directory = vfs_find(call->device, mount_point, FOLLOW_LINK);
     if (!directory || directory->kind != NODE_DIRECTORY)
         return fault_set(&call->failure, mount_point, "it is no directory");
-    if (!partition->root && !partition->is_listed && !partition->was_written)
-        device_make_root(partition);
-    if (!partition->root)
-        return fault_set(&call->failure, mount_point, "its partition holds no file system");
+    if (!find_files(call, partition, mount_point))
+        return false;
     if (!partition->mount_point)
         partition->mount_point = blob_store_text(call->device->store, mount_point);
     device_mount(partition, directory);

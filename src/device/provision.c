@@ -4,8 +4,11 @@
 #include "build/boot_images.h"
 #include "build/fs_images.h"
 #include "build/recovery_patch.h"
+#include "device/compare_blocks.h"
 #include "device/inodes.h"
 #include "device/recovery_props.h"
+#include "device/super.h"
+#include "image/ext_read.h"
 
 /* The partitions that hold a folder of the build. */
 static const enum area_id UPDATED_AREAS[] = {AREA_SYSTEM, AREA_VENDOR, AREA_PRODUCT, AREA_ODM,
@@ -119,6 +122,74 @@ static bool lay_out(struct simulation *simulation, struct build_pair builds, str
     return true;
 }
 
+static bool lay_out_super(struct device *device, const struct build *build, struct err *err)
+{
+    return !build || super_lay_out(device, &build->settings, err) ||
+           err_wrap(err, "%s: misc_info.txt", build->origin);
+}
+
+static void release_image(void *image)
+{
+    partition_image_close(image);
+    free(image);
+}
+
+/* A device has mounted what it holds, so its block 0 is not the image's. */
+static bool count_a_mount(struct simulation *simulation, struct block_ids blocks, struct err *err)
+{
+    SCOPED_BUFFER block = {0};
+    blocks.count = 1;
+    if (!block_store_read(&simulation->blocks, blocks, buffer_resize(&block, IMAGE_BLOCK_SIZE),
+                          err))
+        return false;
+    uint8_t *count = block.data + EXT_MOUNT_COUNT_OFFSET;
+    put_le16(count, get_le16(count) + 1);
+    const struct blob *mounted = blob_keep(&simulation->store, &block, err);
+    if (mounted)
+        blocks.items[0] = block_store_add(&simulation->blocks, &mounted->content);
+    return mounted != NULL;
+}
+
+static bool put_blocks(struct simulation *simulation, struct device_partition *partition,
+                       const struct build *build, bool is_installed, struct err *err)
+{
+    struct partition_image *image = mem_alloc(1, sizeof *image);
+    blob_store_keep(&simulation->store, image, release_image);
+    if (!partition_image_open(image, build, partition->mount_point + 1, simulation->runtime, err))
+        return false;
+    if (image->block_count > BLOCK_COUNT_LIMIT)
+        return err_set(err, "%s: %s.img is over 32 GiB", build->origin, image->name);
+    struct content content = partition_image_content(image);
+    uint32_t first_id = block_store_add(&simulation->blocks, &content);
+    block_ids_resize(&partition->blocks, image->block_count);
+    for (size_t i = 0; i < image->care.count; i++) {
+        for (uint64_t block = image->care.items[i].first; block < image->care.items[i].end; block++)
+            partition->blocks.items[block] = first_id + (uint32_t)block;
+    }
+    partition->map = &image->map;
+    partition->holds_build = true;
+    if (partition->capacity > 0 || partition->group)
+        partition->capacity = MAX(partition->capacity, content.size);
+    return !is_installed || !ext_has_magic(&content) ||
+           count_a_mount(simulation, partition->blocks, err);
+}
+
+/* Images are opened only for a package that deals in blocks. */
+static bool put_images(struct simulation *simulation, struct device *device,
+                       const struct build *build, bool is_installed, struct err *err)
+{
+    if (!simulation_uses_blocks(simulation))
+        return true;
+    for (size_t i = 0; i < PARTITION_COUNT; i++) {
+        SCOPED_FREE char *mount_point = str_format("/%s", PARTITIONS[i].name);
+        struct device_partition *partition = device_partition_for(device, mount_point);
+        if (partition && PARTITIONS[i].is_updated && build_has_image(build, PARTITIONS[i].name) &&
+            !put_blocks(simulation, partition, build, is_installed, err))
+            return false;
+    }
+    return true;
+}
+
 static void put_image(struct device *device, const char *mount_point, struct blob *image)
 {
     struct device_partition *partition = device_partition_for(device, mount_point);
@@ -181,7 +252,8 @@ static bool put_recovery_pair(struct device *device, const struct build *source,
 bool provision_old_device(struct simulation *simulation, struct build_pair builds,
                           struct device *device, struct err *err)
 {
-    if (!lay_out(simulation, builds, device, err))
+    if (!lay_out(simulation, builds, device, err) ||
+        !lay_out_super(device, installed_build(builds), err))
         return false;
     if (!builds.source) {
         if (builds.target)
@@ -191,16 +263,17 @@ bool provision_old_device(struct simulation *simulation, struct build_pair build
     put_files(device, builds.source);
     put_image(device, "/boot", simulation->old_boot);
     put_image(device, "/recovery", simulation->old_recovery);
-    return !simulation->old_recovery || put_recovery_pair(device, builds.source, err);
+    return put_images(simulation, device, builds.source, true, err) &&
+           (!simulation->old_recovery || put_recovery_pair(device, builds.source, err));
 }
 
 bool provision_new_device(struct simulation *simulation, struct build_pair builds,
                           struct device *device, struct err *err)
 {
-    if (!lay_out(simulation, builds, device, err))
+    if (!lay_out(simulation, builds, device, err) || !lay_out_super(device, builds.target, err))
         return false;
     put_files(device, builds.target);
     put_image(device, "/boot", simulation->new_boot);
     put_image(device, "/recovery", simulation->new_recovery);
-    return true;
+    return put_images(simulation, device, builds.target, false, err);
 }

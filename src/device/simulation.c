@@ -10,6 +10,7 @@ bool simulation_open(struct simulation *simulation, const struct storage *packag
     if (!update_zip_open(&simulation->zip, package, err))
         return false;
     blob_store_open(&simulation->store, &simulation->zip);
+    simulation->blocks.blobs = &simulation->store;
     struct blob *metadata = blob_of_entry(&simulation->store, UPDATE_METADATA_ENTRY);
     if (!metadata || metadata->size > SMALL_ENTRY_LIMIT)
         return true;
@@ -25,6 +26,7 @@ bool simulation_open(struct simulation *simulation, const struct storage *packag
 void simulation_close(struct simulation *simulation)
 {
     edify_script_free(&simulation->script);
+    block_store_free(&simulation->blocks);
     blob_store_close(&simulation->store);
     update_zip_close(&simulation->zip);
     props_free(&simulation->metadata);
@@ -33,6 +35,9 @@ void simulation_close(struct simulation *simulation)
     props_free(&simulation->new_recovery_props);
     strings_free(&simulation->oem_keys);
     memo_free(&simulation->patches);
+    memo_free(&simulation->made_blocks);
+    memo_free(&simulation->parsed);
+    memo_free(&simulation->image_files);
     strings_free(&simulation->not_simulated);
     strings_free(&simulation->notes);
 }
@@ -76,4 +81,11 @@ bool simulation_script_calls(const struct simulation *simulation, const char *fu
             return true;
     }
     return false;
+}
+
+bool simulation_uses_blocks(const struct simulation *simulation)
+{
+    return simulation_script_calls(simulation, "block_image_update") ||
+           simulation_script_calls(simulation, "range_sha1") ||
+           simulation_script_calls(simulation, "update_dynamic_partitions");
 }

@@ -5,7 +5,7 @@
 #include "base/runtime.h"
 #include "base/str.h"
 #include "build/board.h"
-#include "device/blobs.h"
+#include "device/block_store.h"
 #include "edify/parser.h"
 
 /* Empty when zeroed. It must not move once it is open. */
@@ -13,6 +13,7 @@ struct simulation {
     const struct runtime *runtime;
     struct update_zip zip;
     struct blob_store store;
+    struct block_store blocks;
     struct props metadata;
     struct edify_script script;
     const struct release *release; /* of the updater; NULL if nothing tells */
@@ -33,7 +34,12 @@ struct simulation {
     struct blob *new_boot;
     struct blob *new_recovery;
 
+    /* Work that is done once. */
     struct memo patches;
+    struct memo made_blocks;
+    struct memo parsed;
+    struct memo image_files;
+
     struct strings not_simulated;
     struct strings notes;
 };
@@ -52,5 +58,6 @@ void simulation_skip(struct simulation *simulation, const char *format, ...) PRI
 /* The text of a small entry; NULL if it is missing, or too large to be what it is taken for. */
 const char *simulation_entry_text(struct simulation *simulation, const char *name);
 bool simulation_script_calls(const struct simulation *simulation, const char *function);
+bool simulation_uses_blocks(const struct simulation *simulation);
 
 #endif

@@ -4,6 +4,8 @@
 #include "device/admission.h"
 #include "device/compare.h"
 #include "device/first_boot.h"
+#include "device/image_files.h"
+#include "device/inodes.h"
 #include "device/patch_cache.h"
 #include "device/power_cuts.h"
 #include "device/provision.h"
@@ -187,8 +189,7 @@ static bool set_up_devices(struct verifier *verifier, struct err *err)
         return false;
     if (!provision_old_device(simulation, builds, &verifier->before, err))
         return false;
-    if (!simulation_script_calls(simulation, "block_image_update") &&
-        !hash_build_files(simulation, err))
+    if (!simulation_uses_blocks(simulation) && !hash_build_files(simulation, err))
         return false;
     patch_cache_prepare(simulation);
     return true;
@@ -228,6 +229,29 @@ static void check_install(struct verifier *verifier)
                         source ? source->origin : "", installation->reboots ? restarts : ""));
 }
 
+/* The first boot mounts the images that the package wrote. */
+static bool open_written_images(struct verifier *verifier, struct fault *fault)
+{
+    for (size_t i = 0; i < verifier->started.partitions.count; i++) {
+        struct device_partition *partition = verifier->started.partitions.items[i];
+        bool is_raw = str_equal(partition->fs_type, "emmc") || str_equal(partition->fs_type, "mtd");
+        if (partition->root || is_raw || (!partition->image && partition->blocks.count == 0))
+            continue;
+        struct err err;
+        enum image_files result = image_files_read(&verifier->simulation, partition, &err);
+        if (result == IMAGE_FILES_DAMAGED)
+            return fault_set(fault, device_partition_name(partition), "it cannot be mounted: %s",
+                             err.text);
+        /* Where the blocks are the target's, as the next check demands, so are the files. */
+        const struct device_partition *wanted =
+            device_partition_for(&verifier->wanted, partition->mount_point);
+        if (result == IMAGE_FILES_NOT_EXT && partition->blocks.count > 0 && wanted &&
+            wanted->root && wanted->blocks.count > 0)
+            partition->root = inode_copy(wanted->root, NULL, partition);
+    }
+    return true;
+}
+
 static void check_recovery(struct verifier *verifier)
 {
     static const struct {
@@ -242,8 +266,10 @@ static void check_recovery(struct verifier *verifier)
     };
     struct fault fault = {0};
     device_copy_flash(&verifier->started, &verifier->installed);
-    enum first_boot result = first_boot_run(&verifier->simulation, &verifier->started,
-                                            verifier->recovery_script, &fault);
+    enum first_boot result = FIRST_BOOT_FAILED;
+    if (open_written_images(verifier, &fault))
+        result = first_boot_run(&verifier->simulation, &verifier->started,
+                                verifier->recovery_script, &fault);
     conclude(verifier, CHECK_RECOVERY, RESULTS[result].outcome, str_copy(RESULTS[result].summary));
     if (result == FIRST_BOOT_FAILED)
         add_fault(verifier, CHECK_RECOVERY, &fault);
@@ -330,6 +356,8 @@ static size_t cut_limit_of(const struct verifier *verifier)
     if (verifier->options->cut_limit > 0)
         return verifier->options->cut_limit;
     size_t work = simulation->script.exprs.count + 4 * simulation->store.blobs.count;
+    for (size_t i = 0; i < verifier->installed.partitions.count; i++)
+        work += verifier->installed.partitions.items[i]->blocks.count / 4;
     return MAX(CUT_WORK_BUDGET / work, FEWEST_CUTS);
 }
 
@@ -337,8 +365,8 @@ static void check_power_cuts(struct verifier *verifier)
 {
     struct simulation *simulation = &verifier->simulation;
     struct verify_report *report = verifier->report;
-    bool patches_files = simulation_script_calls(simulation, "apply_patch") &&
-                         !simulation_script_calls(simulation, "block_image_update");
+    bool patches_files =
+        simulation_script_calls(simulation, "apply_patch") && !simulation_uses_blocks(simulation);
     size_t failed_cuts = 0;
     for (int is_nearly_full = 0; is_nearly_full <= patches_files; is_nearly_full++) {
         struct cut_series series = {.simulation = simulation,
