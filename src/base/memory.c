@@ -1,8 +1,23 @@
 #include "base/memory.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
+
+#define HUGE_PAGE_SIZE (2 * MIB)
+
+/* Filling a large block 4 KiB at a time spends a fifth of a job in page faults. */
+static void *prefer_huge_pages(void *memory, size_t size)
+{
+    if (size >= HUGE_PAGE_SIZE) {
+        /* Up to its very end, or the block would be two mappings, which realloc cannot move. */
+        size_t lead = (uintptr_t)memory % (size_t)getpagesize();
+        madvise((char *)memory - lead, lead + malloc_usable_size(memory), MADV_HUGEPAGE);
+    }
+    return memory;
+}
 
 void *mem_checked(void *memory)
 {
@@ -15,12 +30,13 @@ void *mem_checked(void *memory)
 
 void *mem_alloc(size_t count, size_t size)
 {
-    return mem_checked(calloc(MAX(count, 1), MAX(size, 1)));
+    return prefer_huge_pages(mem_checked(calloc(MAX(count, 1), MAX(size, 1))), count * size);
 }
 
 void *mem_resize(void *memory, size_t count, size_t size)
 {
-    return mem_checked(reallocarray(memory, MAX(count, 1), MAX(size, 1)));
+    return prefer_huge_pages(mem_checked(reallocarray(memory, MAX(count, 1), MAX(size, 1))),
+                             count * size);
 }
 
 void mem_free_variable(void *address_of_pointer)

@@ -8,6 +8,8 @@
 #define DEFAULT_MEMORY_LEVEL 8
 /* Small, so that wrong settings are dropped soon after their first block. */
 #define COMPARED_AT_ONCE (4 * KIB)
+/* GNU gzip and Info-ZIP agree with zlib for a block or so, and then part from it. */
+#define QUICK_LOOK_SIZE (96 * KIB)
 
 /* Commonest first. Level 0 is left out: its bytes differ between versions of zlib. */
 static const struct {
@@ -67,15 +69,16 @@ bool device_inflate(struct span packed, uint8_t *plain, size_t size)
     return result == Z_STREAM_END && stream.avail_out == 0;
 }
 
+/* Compares about `limit` bytes at most. */
 static bool deflates_to(struct span plain, const struct deflate_settings *settings,
-                        struct span packed)
+                        struct span packed, size_t limit)
 {
     z_stream stream;
     if (!start_deflate(&stream, plain, settings))
         return false;
     int result = Z_OK;
     bool same = true;
-    while (same && result == Z_OK) {
+    while (same && result == Z_OK && stream.total_out < limit) {
         uint8_t piece[COMPARED_AT_ONCE];
         stream.next_out = piece;
         stream.avail_out = sizeof piece;
@@ -85,17 +88,30 @@ static bool deflates_to(struct span plain, const struct deflate_settings *settin
         packed = span_from(packed, size);
     }
     deflateEnd(&stream);
-    return same && result == Z_STREAM_END && packed.size == 0;
+    bool is_cut_short = result == Z_OK;
+    return same && (is_cut_short || (result == Z_STREAM_END && packed.size == 0));
+}
+
+static bool try_candidates(struct span plain, struct span packed, size_t limit,
+                           struct deflate_settings *settings)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(CANDIDATES); i++) {
+        *settings = settings_of(CANDIDATES[i].level, CANDIDATES[i].memory_level);
+        if (deflates_to(plain, settings, packed, limit))
+            return true;
+    }
+    return false;
 }
 
 bool device_find_settings(struct span plain, struct span packed, struct deflate_settings *settings)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(CANDIDATES); i++) {
-        *settings = settings_of(CANDIDATES[i].level, CANDIDATES[i].memory_level);
-        if (deflates_to(plain, settings, packed))
-            return true;
-    }
-    return false;
+    return try_candidates(plain, packed, SIZE_MAX, settings);
+}
+
+bool device_may_find_settings(struct span plain, struct span packed)
+{
+    struct deflate_settings settings;
+    return try_candidates(plain, packed, QUICK_LOOK_SIZE, &settings);
 }
 
 /* Few letters, so that matches of every length compete, three bytes included. */

@@ -20,6 +20,8 @@ bool device_deflate(struct span plain, const struct deflate_settings *settings,
 bool device_inflate(struct span packed, uint8_t *plain, size_t size);
 /* Looks for settings with which all of `plain` deflates to exactly `packed`. */
 bool device_find_settings(struct span plain, struct span packed, struct deflate_settings *settings);
+/* A quick look at the first blocks: false if device_find_settings is sure to fail. */
+bool device_may_find_settings(struct span plain, struct span packed);
 bool device_zlib_is_linked(void);
 
 #endif

@@ -3,7 +3,6 @@
 #include "base/files.h"
 #include "diff/bsdiff.h"
 #include "diff/check.h"
-#include "diff/match/matcher.h"
 
 static void find_streams(struct span file, enum diff_format format, struct streams *streams)
 {
@@ -43,7 +42,7 @@ static bool make_and_check(struct span source, struct span target,
     SCOPED_PIECES pieces = {0};
     if (options->format != DIFF_BSDIFF && !options->no_deflate_chunks)
         make_deflate_chunks(source, target, options, &pieces);
-    bool is_one_piece = pieces.list.count == 0 && target.size <= SEGMENT_SIZE;
+    bool is_one_piece = pieces.list.count == 0 && target.size <= NORMAL_CHUNK_LIMIT;
     if (options->format == DIFF_BSDIFF || (options->format == DIFF_AUTO && is_one_piece)) {
         bsdiff_make(source, target, options->pool, patch);
         return check_bsdiff(source, target, buffer_span(patch), err);

@@ -87,14 +87,14 @@ void pieces_fill_gaps(struct span source, struct span target, const struct diff_
         struct piece piece = pieces->list.items[i];
         gap.size = piece.offset - gap.offset;
         bool must_stay_whole = i == 0 && options->bonus.size > 0;
-        add_gap(&work, gap, must_stay_whole ? target.size : SEGMENT_SIZE);
+        add_gap(&work, gap, must_stay_whole ? target.size : NORMAL_CHUNK_LIMIT);
         LIST_PUSH(&work.pieces.list, piece);
         gap.offset = piece.offset + piece.size;
         gap.chunk.source_offset = piece.chunk.source_offset + piece.chunk.source_size;
         gap_total -= piece.size;
     }
     gap.size = target.size - gap.offset;
-    add_gap(&work, gap, SEGMENT_SIZE);
+    add_gap(&work, gap, NORMAL_CHUNK_LIMIT);
 
     work.index = source_index_make(source, gap_total);
     struct err none;

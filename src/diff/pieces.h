@@ -6,6 +6,9 @@
 #include "diff/imgdiff_format.h"
 #include "diff/streams.h"
 
+/* Normal chunks are cut to this size, which bounds what a device holds of the target. */
+#define NORMAL_CHUNK_LIMIT (4 * MIB)
+
 struct piece {
     size_t offset;
     size_t size;

@@ -8,6 +8,8 @@
 #define STREAM_MEMORY_BUDGET (192 * MIB)
 /* A patch's headers shrink in the package, so a chunk may be this much larger than its stream. */
 #define HEADER_SLACK 64U
+/* From this packed size, two threads share a stream. */
+#define SMALLEST_SHARED (512 * KIB)
 
 struct task {
     const struct stream *old;
@@ -21,33 +23,66 @@ struct work {
     struct pool *pool;
 };
 
+/* The two slow halves of a task: proving that a device can deflate the stream, and the diff. */
+struct attempt {
+    struct task *task;
+    struct span new;
+    struct pool *pool;
+};
+
+static bool find_settings(struct attempt *attempt)
+{
+    struct task *task = attempt->task;
+    return device_find_settings(attempt->new, task->new->packed, &task->piece.chunk.settings);
+}
+
+static bool make_body(struct attempt *attempt)
+{
+    struct task *task = attempt->task;
+    SCOPED_BUFFER old = {0};
+    if (!stream_inflate(task->old, &old))
+        return false;
+    buffer_add(&old, task->bonus);
+    bsdiff_make(buffer_span(&old), attempt->new, attempt->pool, &task->piece.body);
+    return task->piece.body.size < task->new->packed.size + HEADER_SLACK;
+}
+
+static bool run_half(void *attempt, size_t half, struct err *err)
+{
+    bool ok = half == 0 ? find_settings(attempt) : make_body(attempt);
+    return ok || err_set(err, "the stream stays packed");
+}
+
+static bool run_halves(struct attempt *attempt)
+{
+    struct span packed = attempt->task->new->packed;
+    if (pool_thread_count(attempt->pool) == 1 || packed.size < SMALLEST_SHARED)
+        return find_settings(attempt) && make_body(attempt);
+    struct err ignored;
+    return device_may_find_settings(attempt->new, packed) &&
+           pool_for_each(attempt->pool, 2, run_half, attempt, &ignored);
+}
+
 static bool diff_stream(void *context, size_t index, struct err *err)
 {
     (void)err;
     const struct work *work = context;
     struct task *task = &work->tasks.items[index];
     struct piece *piece = &task->piece;
-    SCOPED_BUFFER old = {0};
     SCOPED_BUFFER new = {0};
     if (!stream_inflate(task->new, &new) ||
-        !device_find_settings(buffer_span(&new), task->new->packed, &piece->chunk.settings) ||
-        !stream_inflate(task->old, &old))
-        return true;
-
-    piece->chunk.kind = CHUNK_DEFLATE;
-    piece->chunk.source_offset = task->old->offset;
-    piece->chunk.source_size = task->old->packed.size;
-    piece->chunk.plain_source_size = old.size;
-    piece->chunk.plain_target_size = new.size;
-    buffer_add(&old, task->bonus);
-    bsdiff_make(buffer_span(&old), buffer_span(&new), work->pool, &piece->body);
-    if (piece->body.size >= task->new->packed.size + HEADER_SLACK) {
+        !run_halves(&(struct attempt){task, buffer_span(&new), work->pool})) {
         buffer_free(&piece->body);
         return true;
     }
-    piece->chunk.body = buffer_span(&piece->body);
     piece->offset = task->new->offset;
     piece->size = task->new->packed.size;
+    piece->chunk.kind = CHUNK_DEFLATE;
+    piece->chunk.body = buffer_span(&piece->body);
+    piece->chunk.source_offset = task->old->offset;
+    piece->chunk.source_size = task->old->packed.size;
+    piece->chunk.plain_source_size = task->old->plain_size;
+    piece->chunk.plain_target_size = task->new->plain_size;
     return true;
 }
 

@@ -3,6 +3,9 @@
 
 #include "diff/match/route.h"
 
+/* A target is searched in independent segments of this size at most. */
+#define SEGMENT_SIZE (2 * MIB)
+
 /* Lanes are compared over the next so many bytes. */
 #define PREVIEW 32U
 /* With fewer unequal bytes ahead, no other lane can earn the cost of changing to it. */

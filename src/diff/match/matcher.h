@@ -6,9 +6,6 @@
 #include "diff/match/matches.h"
 #include "diff/match/source_index.h"
 
-/* A target is searched in independent segments of this size at most. */
-#define SEGMENT_SIZE (4 * MIB)
-
 /* `expected` is a guess at where in the source the target starts. */
 void matches_find(const struct source_index *index, struct span target, size_t expected,
                   struct pool *pool, struct matches *matches);
