@@ -2,7 +2,13 @@
 #ifndef OTAFORGE_TESTS_FUZZ_FUZZ_H
 #define OTAFORGE_TESTS_FUZZ_FUZZ_H
 
+#include <assert.h>
+
 #include "base/bytes.h"
+
+#ifdef NDEBUG
+#error "The fuzz targets make their checks with assert."
+#endif
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -9,7 +9,7 @@ make_seed_pairs() {
     seq 5 950 | sed s/77/x/ >"$1/txt.new"
     for side in old new; do
         "$OTAFORGE" minigzip <"$1/txt.$side" >"$1/gz.$side"
-        python3 -m zipfile -c "$1/zip.$side" "$1/txt.$side"
+        zip -qjX - "$1/txt.$side" >"$1/zip.$side"
     done
 }
 
