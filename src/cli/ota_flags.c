@@ -23,6 +23,8 @@ const struct flag OTA_FLAGS[] = {
     {0, "no_signing", NULL, "leave the package unsigned"},
     {0, "override_device", "NAMES", "also accept devices with these names, joined by commas"},
     {'s', "device_specific", "PATH", "the device's releasetools.py, or its folder"},
+    {0, "trust_extensions", NULL, "run the releasetools.py that is inside the input zip"},
+    {0, "no_extensions", NULL, "run no releasetools.py, and go without what it adds"},
     {'x', "extra", "KEY=VALUE", "a value for releasetools.py; may be repeated"},
     {0, "full_radio", NULL, "ask releasetools.py for a whole radio image in an incremental"},
     {0, "full_bootloader", NULL, "the same for the boot loader"},
@@ -94,6 +96,22 @@ static bool read_downgrade_flags(struct call *call, struct ota_options *options,
     return true;
 }
 
+static bool read_extension_flags(struct call *call, struct ota_options *options, struct err *err)
+{
+    options->extensions = flag_value(call, "device_specific");
+    options->trust_extensions = flag_given(call, "trust_extensions");
+    options->no_extensions = flag_given(call, "no_extensions");
+    if (options->no_extensions && (options->extensions || options->trust_extensions))
+        return usage_error(call, err_set(err, "--no_extensions goes with neither -s nor "
+                                              "--trust_extensions; give one of them"));
+    SCOPED_STRINGS extras = flag_values(call, "extra");
+    for (size_t i = 0; i < extras.count; i++) {
+        if (!props_parse_pair(&options->extras, extras.items[i], err))
+            return usage_error(call, err_wrap(err, "--extra"));
+    }
+    return true;
+}
+
 static void read_script_flags(const struct call *call, struct ota_options *options)
 {
     const char *oem_files = flag_value(call, "oem_settings");
@@ -115,14 +133,8 @@ bool read_ota_flags(struct call *call, struct ota_options *options, struct err *
     options->wipe_user_data = flag_given(call, "wipe_user_data");
     options->no_prereq = flag_given(call, "no_prereq");
     options->extra_script = flag_value(call, "extra_script");
-    options->extensions = flag_value(call, "device_specific");
     read_firmware_flags(call, options);
-    SCOPED_STRINGS extras = flag_values(call, "extra");
-    for (size_t i = 0; i < extras.count; i++) {
-        if (!props_parse_pair(&options->extras, extras.items[i], err))
-            return usage_error(call, err_wrap(err, "--extra"));
-    }
     read_script_flags(call, options);
     return read_aslr_mode(call, options, err) && read_stash_threshold(call, options, err) &&
-           read_downgrade_flags(call, options, err);
+           read_downgrade_flags(call, options, err) && read_extension_flags(call, options, err);
 }

@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "build/partition_sizes.h"
+#include "ota/extensions.h"
 #include "ota/raw_partitions.h"
 
 /* Takes the bytes. The build outlives the job. */
@@ -77,7 +78,8 @@ static bool warn_of_radio_images(const struct ota_job *job, struct err *err)
     for (size_t i = 0; i < radio.count; i++) {
         const struct node *image = radio.nodes[i];
         bool unchanged = false;
-        if (image->kind != NODE_FILE || is_carried(job, image))
+        if (image->kind != NODE_FILE || is_carried(job, image) ||
+            ota_hooks_have_read(job, image->path))
             continue;
         if (!is_unchanged(job, image, &unchanged, err))
             return false;

@@ -28,6 +28,8 @@ struct ota_job {
     uint64_t cache_size;   /* of the installed build; 0 if it is not known */
     uint64_t cache_needed;
 
+    struct extensions *extensions; /* NULL unless a releasetools.py is running */
+
     struct storage spool; /* holds patches, so that memory does not */
     pthread_mutex_t spool_lock;
 };

@@ -139,7 +139,7 @@ bool ota_write_package(struct build *new, struct build *old, const struct ota_op
         .spool_lock = PTHREAD_MUTEX_INITIALIZER,
     };
     bool ok = ota_start_extensions(&job, err) && prepare(&job, err) &&
-              plan_package(&job, old, &blocks, err);
+              plan_package(&job, old, &blocks, err) && ota_check_hooks(&job, err);
     ota_stop_extensions(&job);
     return ok && write_package(&job, out, err);
 }

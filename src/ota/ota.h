@@ -29,8 +29,10 @@ struct ota_options {
     const char *extra_script;    /* a file of edify that runs near the end */
     struct strings device_names; /* that recovery may report, beside the build's own */
     const char *extensions;      /* releasetools.py or its folder, in place of tool_extensions */
-    struct props firmware;       /* files to write, by partition: "logo", "uboot", ... */
-    struct props extras;         /* for the extensions */
+    bool trust_extensions;       /* run those that an input zip holds */
+    bool no_extensions;
+    struct props firmware; /* files to write, by partition: "logo", "uboot", ... */
+    struct props extras;   /* for the extensions */
 };
 
 #define SCOPED_OTA_OPTIONS SCOPED(ota_options_free) struct ota_options

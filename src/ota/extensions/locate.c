@@ -1,0 +1,86 @@
+#include "ota/extensions/locate.h"
+
+#include "base/files.h"
+#include "base/text.h"
+
+#define USUAL_NAME "releasetools.py"
+#define IN_BUILD "META/" USUAL_NAME
+#define CHOICES                                                                                    \
+    "it may install firmware, so it is not skipped; read it and give --trust_extensions to run "   \
+    "it, name another with -s, or give --no_extensions"
+
+void releasetools_free(struct releasetools *found)
+{
+    free(found->path);
+    buffer_free(&found->source);
+}
+
+/* `place` is a folder, a file, or a module's name. NULL if nothing is there. */
+static char *file_at(const char *place)
+{
+    SCOPED_STRINGS candidates = {0};
+    strings_add_owned(&candidates, path_join(place, USUAL_NAME));
+    strings_add(&candidates, place);
+    strings_add_owned(&candidates, str_format("%s.py", place));
+    for (size_t i = 0; i < candidates.count; i++) {
+        if (file_exists(candidates.items[i]))
+            return str_copy(candidates.items[i]);
+    }
+    return NULL;
+}
+
+static bool read_from_host(struct releasetools *found, struct err *err)
+{
+    found->is_on_host = true;
+    return text_read_file(found->path, &found->source, err);
+}
+
+/* A product directory is the user's own work. A zip may be anyone's. */
+static bool is_trusted(const struct ota_job *job)
+{
+    return job->options->trust_extensions || directory_exists(job->new->origin);
+}
+
+static bool follow_setting(const struct ota_job *job, const char *place, struct releasetools *found,
+                           struct err *err)
+{
+    const char *origin = job->new->origin;
+    SCOPED_FREE char *in_product = path_join(origin, place);
+    found->path = file_at(place);
+    if (!found->path && *place != '/')
+        found->path = file_at(in_product);
+    /* A zip may point to a device tree, but not pick any other program of this machine. */
+    if (found->path && !is_trusted(job) && !str_equal(path_basename(found->path), USUAL_NAME))
+        return err_set(err, "%s: its tool_extensions names the program %s; " CHOICES, origin,
+                       found->path);
+    if (found->path)
+        return read_from_host(found, err);
+    /* Android's build writes this for a device that names no extensions. */
+    if (!str_ends_with(place, "/../common"))
+        report_warning(job->runtime,
+                       "%s: tool_extensions is %s, where there is no releasetools.py; if the "
+                       "device has one, name it with -s",
+                       origin, place);
+    return true;
+}
+
+bool releasetools_locate(const struct ota_job *job, struct releasetools *found, struct err *err)
+{
+    const char *given = job->options->extensions;
+    if (job->options->no_extensions)
+        return true;
+    if (given) {
+        found->path = file_at(given);
+        if (!found->path)
+            return err_set(err, "%s: no such file, and no folder with a releasetools.py", given);
+        return read_from_host(found, err);
+    }
+    if (tree_find(&job->new->tree, IN_BUILD)) {
+        if (!is_trusted(job))
+            return err_set(err, "%s holds the program " IN_BUILD "; " CHOICES, job->new->origin);
+        found->path = path_join(job->new->origin, IN_BUILD);
+        return build_read_text(job->new, IN_BUILD, &found->source, err);
+    }
+    const char *place = props_get(&job->new->settings, "tool_extensions");
+    return !place || follow_setting(job, place, found, err);
+}

@@ -1,0 +1,236 @@
+/* Requests that read the job: its options, its builds and the package so far. */
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "ota/extensions/requests.h"
+
+/* Hooks parse it, and no device gets it, so they see it decoded like any other text. */
+#define ANDROID_INFO "OTA/android-info.txt"
+
+/* The first argument is "new", "old" or "package". */
+static const struct build *build_of(const struct request *request)
+{
+    bool old = request->job->old && str_equal(request_text(request, 0), "old");
+    return old ? request->job->old : request->job->new;
+}
+
+static bool is_about_package(const struct request *request)
+{
+    return str_equal(request_text(request, 0), "package");
+}
+
+static void add_pair(struct request *request, const char *key, const char *value)
+{
+    message_add_text(&request->reply, key);
+    message_add_text(&request->reply, value);
+}
+
+static void add_pairs(struct request *request, const struct props *props)
+{
+    for (size_t i = 0; i < props->count; i++)
+        add_pair(request, props->items[i].key, props->items[i].value);
+}
+
+static bool give_facts(struct request *request, struct err *err)
+{
+    (void)err;
+    const struct ota_job *job = request->job;
+    const struct {
+        const char *name;
+        bool holds;
+    } facts[] = {
+        {"on_host", request->releasetools->is_on_host},
+        {"product_directory", directory_exists(job->new->origin)},
+        {"wipe_user_data", job->options->wipe_user_data},
+        {"full_radio", job->options->full_radio},
+        {"full_bootloader", job->options->full_bootloader},
+        {"two_step", job->options->two_step},
+        {"set_metadata", release_has(&job->updater->release, FEATURE_SET_METADATA)},
+        {"patch_partition", release_has(&job->updater->release, FEATURE_PATCH_PARTITION)},
+    };
+    for (size_t i = 0; i < ARRAY_COUNT(facts); i++) {
+        if (facts[i].holds)
+            add_pair(request, facts[i].name, "");
+    }
+    add_pair(request, "path", request->releasetools->path);
+    add_pair(request, "new", job->new->origin);
+    if (job->old)
+        add_pair(request, "old", job->old->origin);
+    return true;
+}
+
+static bool give_source(struct request *request, struct err *err)
+{
+    (void)err;
+    message_add(&request->reply, buffer_span(&request->releasetools->source));
+    return true;
+}
+
+static bool give_extras(struct request *request, struct err *err)
+{
+    (void)err;
+    add_pairs(request, &request->job->options->extras);
+    return true;
+}
+
+static bool give_props(struct request *request, struct err *err)
+{
+    (void)err;
+    add_pairs(request, &build_of(request)->props);
+    return true;
+}
+
+/* Each key, its value, and that as a number if it is one. */
+static bool give_settings(struct request *request, struct err *err)
+{
+    (void)err;
+    const struct props *settings = &build_of(request)->settings;
+    for (size_t i = 0; i < settings->count; i++) {
+        uint64_t number = 0;
+        add_pair(request, settings->items[i].key, settings->items[i].value);
+        if (str_to_size(settings->items[i].value, &number))
+            message_add_number(&request->reply, number);
+        else
+            message_add_text(&request->reply, "");
+    }
+    return true;
+}
+
+static bool give_fstab(struct request *request, struct err *err)
+{
+    (void)err;
+    const struct fstab *fstab = &build_of(request)->fstab;
+    for (size_t i = 0; i < fstab->count; i++) {
+        const struct volume *volume = &fstab->items[i];
+        SCOPED_FREE char *length = str_format("%" PRId64, volume->length);
+        const char *medium = volume_medium(volume);
+        const char *columns[] = {volume->mount_point,   volume->fs_type,     volume->device, length,
+                                 volume->mount_options, medium ? medium : ""};
+        for (size_t j = 0; j < ARRAY_COUNT(columns); j++)
+            message_add_text(&request->reply, columns[j]);
+    }
+    return true;
+}
+
+static void add_entry_row(struct request *request, const char *name, uint32_t mode, uint64_t size)
+{
+    message_add_text(&request->reply, name);
+    message_add_number(&request->reply, mode);
+    message_add_number(&request->reply, size);
+}
+
+static bool give_listing(struct request *request, struct err *err)
+{
+    (void)err;
+    if (is_about_package(request)) {
+        for (size_t i = 0; i < request->job->entries.count; i++) {
+            const struct zip_item *item = &request->job->entries.items[i];
+            uint32_t mode = item->unix_mode ? item->unix_mode : S_IFREG | 0644;
+            add_entry_row(request, item->name, mode, item->content.size);
+        }
+        return true;
+    }
+    const struct tree *tree = &build_of(request)->tree;
+    for (size_t i = 0; i < tree->nodes.count; i++) {
+        const struct node *node = tree->nodes.items[i];
+        SCOPED_FREE char *name =
+            str_format("%s%s", node->path, node->kind == NODE_DIRECTORY ? "/" : "");
+        uint64_t size = node->kind == NODE_SYMLINK ? strlen(node->link_target) : node->content.size;
+        add_entry_row(request, name, node_type_bits(node->kind) | node->attrs.mode, size);
+    }
+    return true;
+}
+
+bool load_package_entry(const struct ota_job *job, const char *name, struct buffer *bytes,
+                        struct err *err)
+{
+    for (size_t i = 0; i < job->entries.count; i++) {
+        if (str_equal(job->entries.items[i].name, name))
+            return content_load(&job->entries.items[i].content, bytes, err);
+    }
+    return err_set(err, "the package has no %s", name);
+}
+
+static bool load_node(const struct build *build, const char *path, struct buffer *bytes,
+                      struct err *err)
+{
+    const struct node *node = tree_find(&build->tree, path);
+    if (node && node->kind == NODE_SYMLINK) {
+        buffer_add_text(bytes, node->link_target);
+        return true;
+    }
+    return str_equal(path, ANDROID_INFO) ? build_read_text(build, path, bytes, err)
+                                         : build_read_file(build, path, bytes, err);
+}
+
+static bool give_file(struct request *request, struct err *err)
+{
+    const char *name = request_text(request, 1);
+    SCOPED_BUFFER bytes = {0};
+    bool ok = is_about_package(request) ? load_package_entry(request->job, name, &bytes, err)
+                                        : load_node(build_of(request), name, &bytes, err);
+    message_add(&request->reply, buffer_span(&bytes));
+    if (str_equal(request_text(request, 0), "new"))
+        strings_add(request->paths_read, name);
+    return ok;
+}
+
+static bool give_boot_image(struct request *request, struct err *err)
+{
+    const char *name = request_text(request, 1);
+    if (!str_equal(name, "boot") && !str_equal(name, "recovery"))
+        return err_set(err, "GetBootableImage makes boot and recovery, but not %s", name);
+    SCOPED_BUFFER image = {0};
+    bool ok = build_boot_image(build_of(request), name, &image, err);
+    message_add(&request->reply, buffer_span(&image));
+    return ok;
+}
+
+static bool unpack_node(const struct node *node, const char *path, struct err *err)
+{
+    if (node->kind == NODE_DIRECTORY)
+        return directory_make(path, err);
+    if (node->kind == NODE_SYMLINK)
+        return symlink(node->link_target, path) == 0 || err_system(err, "cannot write %s", path);
+    mode_t mode = node->attrs.mode & S_IXUSR ? 0755 : 0644;
+    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (fd < 0)
+        return err_system(err, "cannot write %s", path);
+    SCOPED_STORAGE file = {.name = str_copy(path), .kind = STORAGE_FILE, .fd = fd};
+    return content_stream(&node->content, storage_sink, &file, err);
+}
+
+/* No node lies below a symlink, so nothing is written outside the new folder. */
+static bool unpack_build(struct request *request, struct err *err)
+{
+    const struct build *build = build_of(request);
+    const char *folder = request_text(request, 1);
+    report_step(request->job->runtime, "Unpacking %s for %s", build->origin,
+                request->releasetools->path);
+    if (!directory_make(folder, err))
+        return false;
+    for (size_t i = 0; i < build->tree.nodes.count; i++) {
+        const struct node *node = build->tree.nodes.items[i];
+        SCOPED_FREE char *path = path_join(folder, node->path);
+        if (!unpack_node(node, path, err))
+            return false;
+    }
+    return true;
+}
+
+const struct request_kind READING_REQUESTS[] = {
+    {"facts", 0, 0, give_facts},
+    {"source", 0, 0, give_source},
+    {"extras", 0, 0, give_extras},
+    {"props", 1, 0, give_props},
+    {"settings", 1, 0, give_settings},
+    {"fstab", 1, 0, give_fstab},
+    {"list", 1, 0, give_listing},
+    {"read", 2, 0, give_file},
+    {"boot_image", 2, 0, give_boot_image},
+    {"unpack", 2, 0, unpack_build},
+    {0},
+};
