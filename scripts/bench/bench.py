@@ -43,8 +43,9 @@ def signing(session: Session) -> None:
     arguments: Command = ["-w", f"{TEST_KEY}.x509.pem", f"{TEST_KEY}.pk8", "full.zip", "signed.zip"]
     session.job("signapk -w", ["signapk", *arguments], "signed.zip")
     if session.wants("Debian's signapk -w"):
-        session.print_row("Debian's signapk -w",
-                          session.measure([["signapk", *arguments]], ["signed.zip"], 1))
+        # It is a jar, which only a kernel with binfmt_misc would start by itself.
+        command: Command = ["java", "-jar", "/usr/bin/signapk", *arguments]
+        session.print_row("Debian's signapk -w", session.measure([command], ["signed.zip"], 1))
 
     if session.wants("sign-target-files"):
         session.prepare("keygen", "keys")

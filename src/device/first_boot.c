@@ -219,6 +219,22 @@ static const struct inode *find_script(const struct device *device, const char *
     return NULL;
 }
 
+static bool check_executable(struct simulation *simulation, const struct inode *script,
+                             struct fault *failure)
+{
+    if (script->attrs.mode & (S_IXUSR | S_IXGRP | S_IXOTH))
+        return true;
+    SCOPED_FREE char *path = inode_path(script);
+    if (script->partition->blocks.count == 0)
+        return fault_set(failure, path, "init cannot run it: its mode is %04o", script->attrs.mode);
+    /* A block package must write the build's image as it is, so this is no fault of the package. */
+    simulation_note(simulation,
+                    "the build's image gives %s the mode %04o, so init cannot run it on a real "
+                    "device; here it ran",
+                    path, script->attrs.mode);
+    return true;
+}
+
 enum first_boot first_boot_run(struct simulation *simulation, struct device *device,
                                const char *script_path, struct fault *failure)
 {
@@ -231,10 +247,7 @@ enum first_boot first_boot_run(struct simulation *simulation, struct device *dev
     const char *text = blob_text(script->blob);
     if (!strstr(text, "applypatch"))
         return FIRST_BOOT_NO_SCRIPT;
-    if (!(script->attrs.mode & (S_IXUSR | S_IXGRP | S_IXOTH))) {
-        SCOPED_FREE char *path = inode_path(script);
-        fault_set(failure, path, "init cannot run it: its mode is %04o", script->attrs.mode);
+    if (!check_executable(simulation, script, failure))
         return FIRST_BOOT_FAILED;
-    }
     return run_script(&(struct applypatch){simulation, device, failure}, text);
 }

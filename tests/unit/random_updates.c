@@ -1,77 +1,61 @@
 /*
  * Random pairs of builds: each package must install on the simulated device, whenever the power is
- * cut. RANDOM_PAIRS sets how many pairs there are in all, and FIRST_SEED where they start.
+ * cut. RANDOM_PAIRS sets how many pairs each test tries, and FIRST_SEED where they start.
  */
-#include "device/verify.h"
-#include "ota/ota.h"
 #include "tests/support/random_build.h"
+#include "tests/support/simulate.h"
 #include "tests/support/unit.h"
 
-#define USUAL_PAIRS 201
-#define RELEASE_COUNT 3
 #define FULL_PACKAGE_EVERY 8
-/* Room for the largest file once, but not twice, and for no copy. */
-#define TIGHT_CACHE "20K"
+#define TWO_STEP_EVERY 11
 
-static bool installs(struct build *new, struct build *old, struct err *err)
+/* Their counts have no common factor with each other, or with the two above. */
+static const int FILE_SDKS[] = {15, 19, 25};
+static const int BLOCK_SDKS[] = {21, 22, 23, 25, 28, 30, 34};
+/* 20K is room for the largest file once, but not twice, and for a stash of four blocks. */
+static const char *const FILE_CACHES[] = {"20K", "4M", "4M", "4M", "4M"};
+static const char *const BLOCK_CACHES[] = {"20K", "28K", "48K", "96K", "4M"};
+
+static void try_pair(uint64_t seed, int sdk, const char *cache_size, bool block)
 {
-    struct runtime silent = {0};
-    SCOPED_STORAGE package = storage_in_memory("package");
-    SCOPED_VERIFY_REPORT report = {0};
-    struct verify_options checks = {
-        .package = &package,
-        .target = new,
-        .source = old,
-        .allow_unsigned = true,
-        .power_cuts = true,
-        .cut_limit = VERIFY_EVERY_CUT,
-    };
-    if (!ota_write_package(new, old, &(struct ota_options){0}, &package, &silent, err) ||
-        !verify_package(&checks, &silent, &report, err) || !verify_report_holds(&report, err))
-        return false;
-    return report.cuts_made > 0 || err_set(err, "the power was never cut");
+    struct err err = {0};
+    SCOPED_PROPS settings = {0};
+    SCOPED_RANDOM_PAIR pair = {0};
+    struct ota_options options = {.block = block,
+                                  .two_step = sdk >= 21 && seed % TWO_STEP_EVERY == 0};
+    props_set(&settings, "cache_size", cache_size);
+    if (block)
+        props_set(&settings, "extfs_sparse_flag", "-s");
+    if (!random_pair_make(&pair, seed, sdk, &settings, &err) ||
+        !package_installs(&pair.new, &pair.old, &options, NULL, &err) ||
+        (seed % FULL_PACKAGE_EVERY == 0 &&
+         !package_installs(&pair.new, NULL, &options, NULL, &err)))
+        fail_msg("seed %llu, SDK %d: %s", (unsigned long long)seed, sdk, err.text);
 }
 
-static void try_pairs(int sdk, uint64_t release_index)
+TEST(file_packages)
 {
     uint64_t first = number_from_environment("FIRST_SEED", 0);
-    uint64_t end = first + number_from_environment("RANDOM_PAIRS", USUAL_PAIRS);
-    for (uint64_t seed = first; seed < end; seed++) {
-        if (seed % RELEASE_COUNT != release_index)
-            continue;
-        struct err err = {0};
-        SCOPED_PROPS settings = {0};
-        SCOPED_RANDOM_PAIR pair = {0};
-        if (seed % 5 == 0)
-            props_set(&settings, "cache_size", TIGHT_CACHE);
-        if (!random_pair_make(&pair, seed, sdk, &settings, &err) ||
-            !installs(&pair.new, &pair.old, &err) ||
-            (seed % FULL_PACKAGE_EVERY == 0 && !installs(&pair.new, NULL, &err)))
-            fail_msg("seed %llu: %s", (unsigned long long)seed, err.text);
-    }
+    uint64_t end = first + number_from_environment("RANDOM_PAIRS", 201);
+    for (uint64_t seed = first; seed < end; seed++)
+        try_pair(seed, FILE_SDKS[seed % ARRAY_COUNT(FILE_SDKS)],
+                 FILE_CACHES[seed % ARRAY_COUNT(FILE_CACHES)], false);
 }
 
-TEST(android_4_0)
+TEST(block_packages)
 {
-    try_pairs(15, 0);
-}
-
-TEST(android_4_4)
-{
-    try_pairs(19, 1);
-}
-
-TEST(android_7_1)
-{
-    try_pairs(25, 2);
+    uint64_t first = number_from_environment("FIRST_SEED", 0);
+    uint64_t end = first + number_from_environment("RANDOM_PAIRS", 70);
+    for (uint64_t seed = first; seed < end; seed++)
+        try_pair(seed, BLOCK_SDKS[seed % ARRAY_COUNT(BLOCK_SDKS)],
+                 BLOCK_CACHES[seed % ARRAY_COUNT(BLOCK_CACHES)], true);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(android_4_0),
-        cmocka_unit_test(android_4_4),
-        cmocka_unit_test(android_7_1),
+        cmocka_unit_test(file_packages),
+        cmocka_unit_test(block_packages),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

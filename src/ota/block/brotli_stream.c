@@ -3,6 +3,7 @@
 #include <brotli/encode.h>
 
 #define PART_SIZE (8 * MIB)
+#define SMALLEST_WINDOW_BITS 16
 #define WINDOW_BITS 23
 #define MEMORY_PER_PART (8 * PART_SIZE)
 #define MEMORY_BUDGET (384 * MIB)
@@ -39,6 +40,15 @@ static bool encode(BrotliEncoderState *encoder, struct span plain, bool is_last,
     return true;
 }
 
+/* No more than the data can use: both the encoder and the device allocate by it. */
+static unsigned window_bits_for(uint64_t size)
+{
+    unsigned bits = SMALLEST_WINDOW_BITS;
+    while (bits < WINDOW_BITS && (uint64_t)1 << bits < size)
+        bits++;
+    return bits;
+}
+
 static bool pack_part(void *context, size_t index, struct err *err)
 {
     struct packing *packing = context;
@@ -52,7 +62,7 @@ static bool pack_part(void *context, size_t index, struct err *err)
     BrotliEncoderState *encoder = mem_checked(BrotliEncoderCreateInstance(NULL, NULL, NULL));
     unsigned quality = total <= SMALL_INPUT_LIMIT ? SMALL_INPUT_QUALITY : LARGE_INPUT_QUALITY;
     BrotliEncoderSetParameter(encoder, BROTLI_PARAM_QUALITY, quality);
-    BrotliEncoderSetParameter(encoder, BROTLI_PARAM_LGWIN, WINDOW_BITS);
+    BrotliEncoderSetParameter(encoder, BROTLI_PARAM_LGWIN, window_bits_for(total));
     BrotliEncoderSetParameter(encoder, BROTLI_PARAM_SIZE_HINT, (uint32_t)size);
     /* All offsets past the window mean the same, and the library takes none above 1 GiB. */
     BrotliEncoderSetParameter(encoder, BROTLI_PARAM_STREAM_OFFSET, (uint32_t)MIN(offset, GIB));
