@@ -1,5 +1,6 @@
 #include "device/image_files.h"
 
+#include "device/block_update.h"
 #include "device/inodes.h"
 #include "image/ext_read.h"
 
@@ -23,6 +24,15 @@ static void release_files(void *partition)
     free(partition);
 }
 
+/* A file system may end in blocks that no command has touched. */
+static struct content blocks_of(struct simulation *simulation,
+                                const struct device_partition *partition)
+{
+    SCOPED_BLOCK_IDS ids = block_ids_copy(partition->blocks);
+    block_ids_resize(&ids, MAX(ids.count, block_update_limit(partition)));
+    return block_store_image(&simulation->blocks, ids);
+}
+
 static enum image_files read_files(struct simulation *simulation,
                                    const struct device_partition *partition,
                                    struct device_partition *files, struct err *err)
@@ -31,8 +41,8 @@ static enum image_files read_files(struct simulation *simulation,
     struct blob *whole = partition->image ? blob_seekable(partition->image, err) : NULL;
     if (partition->image && !whole)
         return IMAGE_FILES_DAMAGED;
-    struct content image = whole ? content_borrow(&whole->content)
-                                 : block_store_image(&simulation->blocks, partition->blocks);
+    struct content image =
+        whole ? content_borrow(&whole->content) : blocks_of(simulation, partition);
     if (!ext_has_magic(&image))
         return IMAGE_FILES_NOT_EXT;
     struct tree *tree = mem_alloc(1, sizeof *tree);

@@ -113,10 +113,15 @@ static bool prepare(struct ota_job *job, struct err *err)
            check_two_step(job, err);
 }
 
+bool ota_uses_blocks(const struct ota_options *options, const struct release *release)
+{
+    return options->block || !release_has(release, FEATURE_FILE_PACKAGES);
+}
+
 static bool plan_package(struct ota_job *job, struct build *old, struct block_package *blocks,
                          struct err *err)
 {
-    if (job->options->block || !release_has(&job->updater->release, FEATURE_FILE_PACKAGES))
+    if (ota_uses_blocks(job->options, &job->updater->release))
         return prepare_block_builds(job, old, err) && plan_block_package(blocks, job, err);
     return ensure_recovery_patch(job, err) && plan_file_package(job, err);
 }

@@ -38,6 +38,7 @@ struct ota_options {
 #define SCOPED_OTA_OPTIONS SCOPED(ota_options_free) struct ota_options
 
 void ota_options_free(struct ota_options *options);
+bool ota_uses_blocks(const struct ota_options *options, const struct release *release);
 
 /*
  * Appends the package to the empty `out`. With no `old` it is a full one. A build whose files go

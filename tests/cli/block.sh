@@ -152,7 +152,7 @@ test_deflate_chunks_are_off_from_android_11_on() {
 }
 
 test_a_file_larger_than_the_cache_is_patched_in_pieces() {
-    start 25 cache_size=262144
+    start 25 cache_size=262144 cache_journal_size=0
     noise 1 1000000 >old/system/lib/large.so
     { echo moved; noise 1 1000000; } >new/system/lib/large.so
     store old new

@@ -104,8 +104,8 @@ test_no_format() {
 test_a_cut_patch() {
     start incremental
     truncate -s 60 pkg/patch/system/lib/libc.so.p
-    expect_fault install "line $(grep -n 'Cannot patch /system/lib/libc.so' "$SCRIPT" | cut -d: -f1)" \
-        'truncated'
+    expect_fault install "line $(grep -n '^apply_patch("/system/lib/libc.so' "$SCRIPT" | cut -d: -f1)" \
+        /system/lib/libc.so truncated
 }
 
 test_a_failed_patch_that_the_script_ignores() {

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "base/files.h"
+#include "build/add_images.h"
 #include "build/flash_images.h"
 #include "build/recovery_patch.h"
 #include "cli/build_flags.h"
@@ -82,11 +83,20 @@ static bool open_builds(struct results *results, struct err *err)
            find_name_part(call, "tag", build, "ro.build.version.incremental", &results->tag, err);
 }
 
+/* A later incremental must know every bit that devices got. */
+static bool add_images_for_blocks(struct results *results, struct err *err)
+{
+    struct build *build = &results->product_build;
+    return !ota_uses_blocks(&results->packager.options, &build->release) ||
+           !release_has(&build->release, FEATURE_BLOCK_PACKAGES) ||
+           build_add_images(build, IMAGES_MISSING, &results->call->runtime, err);
+}
+
 static bool make_target_files(struct results *results, struct err *err)
 {
     const struct runtime *runtime = &results->call->runtime;
     SCOPED_FREE char *path = NULL;
-    if (!name_result(results, "target_files", &path, err) ||
+    if (!name_result(results, "target_files", &path, err) || !add_images_for_blocks(results, err) ||
         !directory_make(results->directory, err))
         return false;
     report_step(runtime, "Writing %s", path);
