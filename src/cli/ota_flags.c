@@ -2,10 +2,12 @@
 
 #include <strings.h>
 
+#include "import/import.h"
+
 const struct flag OTA_FLAGS[] = {
     {'k', "package_key", "KEY", "sign with KEY.x509.pem and KEY.pk8"},
     {'i', "incremental_from", "OLD", "make an incremental from this build"},
-    {0, "block", NULL, "update by blocks (the only way from Android 8.0 on)"},
+    {0, "block", NULL, "update by blocks (implied from Android 8.0 on, and by a block-based NEW)"},
     {'2', "two_step", NULL, "install the new recovery first, and the rest under it"},
     {0, "verify", NULL, "have the script read more back after it has written"},
     {0, "downgrade", NULL, "let the incremental lead to an older build; erases /data"},
@@ -112,12 +114,20 @@ static bool read_extension_flags(struct call *call, struct ota_options *options,
     return true;
 }
 
+/* Files written over such a ROM would break its verified boot, and its next block update. */
+static bool continues_block_rom(const struct call *call)
+{
+    const char *old = flag_value(call, "incremental_from");
+    bool old_has_no_image = old && is_ota_package(old) && !is_block_package(old);
+    return is_block_package(call->args.items[0]) && !old_has_no_image;
+}
+
 static void read_script_flags(const struct call *call, struct ota_options *options)
 {
     const char *oem_files = flag_value(call, "oem_settings");
     options->oem_settings = str_split(oem_files ? oem_files : "", ",");
     options->oem_no_mount = flag_given(call, "oem_no_mount");
-    options->block = flag_given(call, "block");
+    options->block = flag_given(call, "block") || continues_block_rom(call);
     options->two_step = flag_given(call, "two_step");
     options->verify = flag_given(call, "verify");
     options->deflate_chunks = flag_given(call, "deflate_chunks");

@@ -11,7 +11,7 @@
 #define FSTAB_PATH "RECOVERY/RAMDISK/etc/recovery.fstab"
 #define NEWER_FSTAB_PATH "RECOVERY/RAMDISK/system/etc/recovery.fstab"
 
-static bool zip_is_package(const struct zipfile *zip)
+bool zip_is_package(const struct zipfile *zip)
 {
     return zipfile_find(zip, PACKAGE_SCRIPT) || zipfile_find(zip, PACKAGE_UPDATER) ||
            zipfile_find(zip, PACKAGE_PAYLOAD);
@@ -24,12 +24,20 @@ bool is_ota_package(const char *path)
     return zipfile_open(&zip, path, &ignored) && zip_is_package(&zip);
 }
 
+bool is_block_package(const char *path)
+{
+    SCOPED_ZIPFILE zip = {0};
+    struct err ignored;
+    return zipfile_open(&zip, path, &ignored) && zipfile_find(&zip, SYSTEM_TRANSFER_LIST);
+}
+
 static void release_rom(void *object)
 {
     struct rom *rom = object;
     tree_free(&rom->files);
     tree_free(&rom->loose_files);
     props_free(&rom->settings);
+    props_free(&rom->block_devices);
     buffer_free(&rom->script_fstab);
     zipfile_close(&rom->zip);
     free(rom);

@@ -4,6 +4,11 @@
 
 #include "build/build.h"
 
+#define PACKAGE_SCRIPT "META-INF/com/google/android/updater-script"
+#define PACKAGE_UPDATER "META-INF/com/google/android/update-binary"
+#define PACKAGE_OP_LIST "dynamic_partitions_op_list"
+#define PACKAGE_PAYLOAD "payload.bin"
+
 /* What a ROM may not say. Zeroed, it adds nothing. */
 struct import_options {
     const struct props *settings; /* win over what is found */
@@ -15,6 +20,9 @@ struct import_options {
 
 /* Whether the file is a zip that a device installs, as opposed to a target-files zip. */
 bool is_ota_package(const char *path);
+bool zip_is_package(const struct zipfile *zip);
+/* Whether the file is a package that writes the system by blocks. */
+bool is_block_package(const char *path);
 
 /* Free `build` even after a failure. */
 bool build_import(struct build *build, const char *path, const struct import_options *options,

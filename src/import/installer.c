@@ -1,5 +1,6 @@
 /* The settings of misc_info.txt that a package's own installer gives away. */
 #include "base/text.h"
+#include "edify/parser.h"
 #include "import/rom.h"
 
 #define OP_LIST_LINE_LIMIT 4096U
@@ -18,12 +19,37 @@ static bool read_text(const struct rom *rom, const char *name, struct buffer *te
            err_wrap(err, "%s: %s", rom->build->origin, name);
 }
 
+static void note_block_device(struct rom *rom, const struct expr *call)
+{
+    if (call->kind != EXPR_CALL || !str_equal(call->text, "block_image_update") ||
+        call->operands.count < 3)
+        return;
+    const struct expr *device = call->operands.items[0];
+    const struct expr *new_data = call->operands.items[2];
+    if (device->kind != EXPR_LITERAL || new_data->kind != EXPR_LITERAL)
+        return;
+    SCOPED_FREE char *name = str_of_span(span_of(new_data->text, strcspn(new_data->text, ".")));
+    props_set(&rom->block_devices, name, device->text);
+}
+
+/* A device such as mmcblk0p9 does not say which partition it is, but its entries' names do. */
+static void read_block_devices(struct rom *rom, struct span text)
+{
+    SCOPED_EDIFY_SCRIPT script = {0};
+    struct err left_to_the_device;
+    if (!edify_parse(&script, text, (struct edify_limits){0}, &left_to_the_device))
+        return;
+    for (size_t i = 0; i < script.exprs.count; i++)
+        note_block_device(rom, script.exprs.items[i]);
+}
+
 /* An updater has one of the two families, and a release's number does not always tell which. */
 static bool read_script(struct rom *rom, struct err *err)
 {
     SCOPED_BUFFER text = {0};
     if (!read_text(rom, PACKAGE_SCRIPT, &text, err))
         return false;
+    read_block_devices(rom, buffer_span(&text));
     bool has_statements = false;
     struct lines lines = lines_of(&text);
     for (char *line = lines_next(&lines); line; line = lines_next(&lines)) {
@@ -44,7 +70,7 @@ static bool read_transfer_list(struct rom *rom, struct err *err)
 {
     static const char *const VERSIONS[] = {"1", "1,2", "1,2,3", "1,2,3,4"};
     SCOPED_BUFFER text = {0};
-    if (!read_text(rom, "system.transfer.list", &text, err))
+    if (!read_text(rom, SYSTEM_TRANSFER_LIST, &text, err))
         return false;
     struct lines lines = lines_of(&text);
     const char *first_line = lines_next(&lines);

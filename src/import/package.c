@@ -38,13 +38,14 @@ static void mark_used(struct reading *reading, const char *name)
 }
 
 /* Whether the script shows, in any of its ways, that this partition is `name`. */
-static bool is_partition(const struct flashed_partition *flashed, const char *name)
+static bool is_partition(const struct rom *rom, const struct flashed_partition *flashed,
+                         const char *name)
 {
-    if (flashed->image_entry) {
-        const char *suffix = str_after(path_basename(flashed->image_entry), name);
-        if (str_equal(suffix, ".img") || (suffix && str_starts_with(suffix, ".new.dat")))
-            return true;
-    }
+    if (flashed->image_entry &&
+        str_equal(str_after(path_basename(flashed->image_entry), name), ".img"))
+        return true;
+    if (flashed->device && str_equal(flashed->device, props_get(&rom->block_devices, name)))
+        return true;
     if (flashed->mount_point && str_equal(path_basename(flashed->mount_point), name))
         return true;
     return flashed->device && str_equal(path_basename(flashed->device), name);
@@ -66,7 +67,7 @@ static void add_fstab_line(struct reading *reading, const struct flashed_partiti
 static bool read_block_image(struct reading *reading, const struct partition *partition,
                              const struct flashed_partition *flashed, struct err *err)
 {
-    static const char *const SUFFIXES[] = {"transfer.list", "patch.dat"};
+    static const char *const SUFFIXES[] = {"transfer.list", "patch.dat", "new.dat", "new.dat.br"};
     struct rom *rom = reading->rom;
     for (size_t i = 0; i < ARRAY_COUNT(SUFFIXES); i++) {
         SCOPED_FREE char *entry = str_format("%s.%s", partition->name, SUFFIXES[i]);
@@ -148,13 +149,14 @@ static void read_boot_image(struct reading *reading, const char *name,
     add_fstab_line(reading, flashed, name, type);
 }
 
-static const struct flashed_partition *find_written(const struct flashed_device *device,
-                                                    const char *name, bool needs_image)
+static const struct flashed_partition *find_written(const struct reading *reading, const char *name,
+                                                    bool needs_image)
 {
+    const struct flashed_device *device = reading->device;
     for (size_t i = 0; i < device->partitions.count; i++) {
         const struct flashed_partition *flashed = &device->partitions.items[i];
         bool is_written = flashed->has_image || (flashed->has_files && !needs_image);
-        if (is_written && is_partition(flashed, name))
+        if (is_written && is_partition(reading->rom, flashed, name))
             return flashed;
     }
     return NULL;
@@ -164,15 +166,13 @@ static bool read_partitions(struct reading *reading, struct err *err)
 {
     static const char *const BOOT_NAMES[] = {"boot", "recovery"};
     for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        const struct flashed_partition *flashed =
-            find_written(reading->device, PARTITIONS[i].name, false);
+        const struct flashed_partition *flashed = find_written(reading, PARTITIONS[i].name, false);
         if (flashed && PARTITIONS[i].is_updated &&
             !read_file_system(reading, &PARTITIONS[i], flashed, err))
             return false;
     }
     for (size_t i = 0; i < ARRAY_COUNT(BOOT_NAMES); i++) {
-        const struct flashed_partition *flashed =
-            find_written(reading->device, BOOT_NAMES[i], true);
+        const struct flashed_partition *flashed = find_written(reading, BOOT_NAMES[i], true);
         if (flashed)
             read_boot_image(reading, BOOT_NAMES[i], flashed);
     }

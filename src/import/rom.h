@@ -6,10 +6,7 @@
 #include "build/fs_images.h"
 #include "import/import.h"
 
-#define PACKAGE_SCRIPT "META-INF/com/google/android/updater-script"
-#define PACKAGE_UPDATER "META-INF/com/google/android/update-binary"
-#define PACKAGE_OP_LIST "dynamic_partitions_op_list"
-#define PACKAGE_PAYLOAD "payload.bin"
+#define SYSTEM_TRANSFER_LIST "system.transfer.list"
 /* How devices got the system: "files", "blocks" or "images". */
 #define IMPORTED_SETTING "imported_from"
 
@@ -23,6 +20,7 @@ struct rom {
     /* The build's tree, but with the metadata that devices really have. */
     struct tree files;
     struct props settings;
+    struct props block_devices; /* where the script writes each transfer list, by partition */
     /* Lines of a recovery.fstab of version 2, for the partitions that the script named. */
     struct buffer script_fstab;
 };

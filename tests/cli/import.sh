@@ -52,6 +52,48 @@ test_an_incremental_between_two_file_packages_updates_the_real_builds() {
     done
 }
 
+test_two_block_packages_give_a_block_incremental() {
+    local sdk
+    for sdk in 22 27; do
+        rm -rf old new
+        make_rom old "$sdk" --block
+        make_rom new "$sdk" --block
+        expect_status 0 otaforge ota -k "$TESTKEY" -i old.zip new.zip inc.zip
+        assert_lacks "$OUTPUT" 'is not in the package'
+        assert_has "$(unzip -Z1 inc.zip)" system.patch.dat
+        otaforge verify inc.zip --source old-tf.zip --target new-tf.zip
+        otaforge verify inc.zip --source old.zip --target new.zip
+    done
+    assert_has "$(unzip -Z1 new.zip)" system.new.dat.br
+}
+
+test_a_block_package_gives_back_its_build() {
+    make_product new new 25
+    sed -i 's|by-name/system|mmcblk0p9|' new/recovery/root/etc/recovery.fstab
+    make_rom new 25 --block
+    # As people write it: nothing but the entries' names says which partition this is.
+    mkdir -p "$(dirname "$SCRIPT")"
+    cat >"$SCRIPT" <<'TEXT'
+block_image_update("/dev/block/mmcblk0p9", package_extract_file("system.transfer.list"),
+    "system.new.dat", "system.patch.dat");
+package_extract_file("boot.img", "/dev/block/by-name/boot");
+TEXT
+    zip -q new.zip "$SCRIPT"
+    expect_status 0 otaforge import -q new.zip tf.zip
+    assert_equal "" "$OUTPUT"
+    assert_equal "$(config_of new-tf.zip)" "$(config_of tf.zip)"
+    unzip -q tf.zip -d tf
+    diff -r --no-dereference -x '*recovery*' new/system tf/SYSTEM
+    [[ ! -e tf/RADIO ]]
+    otaforge verify --no-signature new.zip --target tf.zip
+
+    # Devices that got files hold no known image, so they get files again.
+    make_rom old 25
+    otaforge ota -k "$TESTKEY" -i old.zip new.zip inc.zip
+    assert_has "$(unzip -Z1 inc.zip)" libc.so.p
+    expect_error 'installs files' otaforge ota --block -i old.zip new.zip inc.zip
+}
+
 test_a_package_gives_back_its_build() {
     make_product new new
     mkdir new/system/empty

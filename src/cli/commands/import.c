@@ -56,10 +56,9 @@ const struct command command_import = {
     .rank = 9,
     .summary = "make a target-files zip from a finished ROM",
     .arguments = "ROM OUT.zip",
-    .details =
-        "ROM is a full package, file-based or block-based, or a folder or zip with boot.img,\n"
-        "recovery.img and an ext4 system.img. `ota` and `verify` also take full packages\n"
-        "directly.",
+    .details = "ROM is a full package, file-based or block-based, or a folder or zip with\n"
+               "boot.img, recovery.img and an ext4 system.img. `ota` and `verify` also take full\n"
+               "packages directly.",
     .example = "otaforge import demo-ota-1.zip demo-target_files-1.zip",
     .flags = {FLAGS},
     .min_args = 2,
