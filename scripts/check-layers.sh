@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-layers=(base edify archive tree diff sign image build stage release ota device import cli)
+layers=(base edify archive tree diff sign image build stage release ota device import inspect cli)
 status=0
 for index in "${!layers[@]}"; do
     folder=src/${layers[index]}
