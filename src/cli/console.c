@@ -1,18 +1,24 @@
 #include "cli/console.h"
 
 #include <stdio.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/str.h"
 
 #define BAR_WIDTH 40
+/* The brackets, the percentage, and a last column that stays free. */
+#define BAR_FRAME_WIDTH 7
 
 void console_print_line(const char *prefix, const char *message)
 {
     /* Messages quote names from strangers' files, which must not steer the terminal. */
     SCOPED_BUFFER line = {0};
     for (const uint8_t *at = (const uint8_t *)message; *at; at++) {
-        if ((*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7F)
+        bool is_c1_control = at[0] == 0xC2 && at[1] >= 0x80 && at[1] <= 0x9F;
+        if (is_c1_control)
+            buffer_printf(&line, "\\xc2\\x%02x", *++at);
+        else if ((*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7F)
             buffer_printf(&line, "\\x%02x", *at);
         else
             buffer_add_byte(&line, *at);
@@ -40,6 +46,15 @@ static void show_message(void *listener, enum report_level level, const char *me
     pthread_mutex_unlock(&console->lock);
 }
 
+/* A line that has wrapped cannot be drawn over. */
+static int bar_width(void)
+{
+    struct winsize window = {0};
+    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &window) != 0 || window.ws_col <= BAR_FRAME_WIDTH)
+        return BAR_WIDTH;
+    return MIN(BAR_WIDTH, window.ws_col - BAR_FRAME_WIDTH);
+}
+
 static void show_progress(void *listener, uint64_t done, uint64_t total)
 {
     struct console *console = listener;
@@ -51,8 +66,9 @@ static void show_progress(void *listener, uint64_t done, uint64_t total)
         console_clear(console);
     } else if (percent != console->percent_drawn) {
         char bar[BAR_WIDTH + 1] = {0};
-        memset(bar, '#', (size_t)percent * BAR_WIDTH / 100);
-        fprintf(stderr, "\r[%-*s] %2d%%", BAR_WIDTH, bar, percent);
+        int width = bar_width();
+        memset(bar, '#', (size_t)(percent * width / 100));
+        fprintf(stderr, "\r[%-*s] %2d%%", width, bar, percent);
         console->percent_drawn = percent;
     }
     pthread_mutex_unlock(&console->lock);

@@ -8,7 +8,7 @@
 /* Prints words from `column` on, and goes on at `indent` where a line is full. */
 static void print_wrapped(FILE *out, const char *text, int column, int indent)
 {
-    SCOPED_STRINGS words = str_split(text, " ");
+    SCOPED_STRINGS words = str_split(text, " \n");
     for (size_t i = 0; i < words.count; i++) {
         if (i > 0 && column + 1 + (int)strlen(words.items[i]) > LINE_WIDTH)
             column = fprintf(out, "\n%*s", indent, "") - 1;
@@ -94,7 +94,22 @@ void help_print_overview(FILE *out)
 
 void help_print_usage(FILE *out, const struct command *command)
 {
-    fprintf(out, "Usage: otaforge %s [FLAGS] %s\n", command->name, command->arguments);
+    int column = fprintf(out, "Usage: otaforge %s [FLAGS] ", command->name);
+    print_wrapped(out, command->arguments, column, column);
+}
+
+/* They keep their own line breaks if those fit. */
+static void print_details(FILE *out, const char *details)
+{
+    SCOPED_STRINGS lines = str_split(details, "\n");
+    bool fits = true;
+    for (size_t i = 0; i < lines.count; i++)
+        fits = fits && strlen(lines.items[i]) <= LINE_WIDTH;
+    fputc('\n', out);
+    if (fits)
+        fprintf(out, "%s\n", details);
+    else
+        print_wrapped(out, details, 0, 0);
 }
 
 static void print_flag(FILE *out, const struct offered_flag *offered)
@@ -115,7 +130,7 @@ void help_print_command(FILE *out, const struct command *command)
     help_print_usage(out, command);
     fprintf(out, "  %s\n", command->summary);
     if (command->details)
-        fprintf(out, "\n%s\n", command->details);
+        print_details(out, command->details);
     fputs("\nFlags:\n", out);
     SCOPED_OFFERED_FLAGS flags = flags_offered_by(command);
     for (size_t i = 0; i < flags.count; i++)

@@ -1,5 +1,7 @@
 #include "cli/suggest.h"
 
+#include <ctype.h>
+
 #include "base/str.h"
 
 static size_t edit_distance(const char *a, const char *b)
@@ -11,7 +13,7 @@ static size_t edit_distance(const char *a, const char *b)
     for (; *a; a++) {
         size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            size_t replace = diagonal + (*a != b[j - 1]);
+            size_t replace = diagonal + (tolower((uint8_t)*a) != tolower((uint8_t)b[j - 1]));
             diagonal = row[j];
             size_t insert_or_delete = MIN(row[j], row[j - 1]) + 1;
             row[j] = MIN(replace, insert_or_delete);
