@@ -5,6 +5,8 @@
 #include "base/files.h"
 #include "base/str.h"
 
+#define UTF8_MARK "\xEF\xBB\xBF"
+
 /* Returns iconv's name for the wide encoding of `raw`, or NULL, and the size of its mark. */
 static const char *detect_encoding(struct span raw, size_t *mark_size)
 {
@@ -13,8 +15,10 @@ static const char *detect_encoding(struct span raw, size_t *mark_size)
         size_t size;
         const char *encoding;
     } MARKS[] = {
-        {"\xEF\xBB\xBF", 3, NULL},       {"\xFF\xFE\0\0", 4, "UTF-32LE"},
-        {"\0\0\xFE\xFF", 4, "UTF-32BE"}, {"\xFF\xFE", 2, "UTF-16LE"},
+        {UTF8_MARK, 3, NULL},
+        {"\xFF\xFE\0\0", 4, "UTF-32LE"},
+        {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+        {"\xFF\xFE", 2, "UTF-16LE"},
         {"\xFE\xFF", 2, "UTF-16BE"},
     };
     for (size_t i = 0; i < ARRAY_COUNT(MARKS); i++) {
@@ -28,6 +32,12 @@ static const char *detect_encoding(struct span raw, size_t *mark_size)
     if (raw.size < 2 || raw.size % 2 != 0 || (raw.data[0] == 0) == (raw.data[1] == 0))
         return NULL;
     return raw.data[0] ? "UTF-16LE" : "UTF-16BE";
+}
+
+bool text_is_wide(struct span raw)
+{
+    size_t mark_size = 0;
+    return detect_encoding(raw, &mark_size) != NULL;
 }
 
 static bool convert_to_utf8(struct span raw, const char *encoding, struct buffer *utf8,
@@ -48,13 +58,17 @@ static bool convert_to_utf8(struct span raw, const char *encoding, struct buffer
     return true;
 }
 
-static void normalise_line_ends(struct span raw, struct buffer *text)
+static void normalise_lines(struct span raw, struct buffer *text)
 {
     uint8_t *out = buffer_resize(text, raw.size + 1);
     size_t size = 0;
     for (size_t i = 0; i < raw.size; i++) {
         uint8_t next = i + 1 < raw.size ? raw.data[i + 1] : 0;
-        if (raw.data[i] != '\r')
+        bool starts_line = size == 0 || out[size - 1] == '\n';
+        /* Joining files leaves their marks in the middle. */
+        if (starts_line && span_starts_with(span_from(raw, i), span_of_text(UTF8_MARK)))
+            i += strlen(UTF8_MARK) - 1;
+        else if (raw.data[i] != '\r')
             out[size++] = raw.data[i];
         else if (next != '\n' && next != '\r')
             out[size++] = '\n';
@@ -65,6 +79,19 @@ static void normalise_line_ends(struct span raw, struct buffer *text)
     if (size > 0 && out[size - 1] != '\n')
         out[size++] = '\n';
     buffer_resize(text, size);
+}
+
+static bool check_lines(const char *text, struct err *err)
+{
+    for (unsigned number = 1; *text; number++) {
+        size_t length = strcspn(text, "\n");
+        if (length > TEXT_LINE_SIZE_LIMIT)
+            return err_set(err, "line %u: over the limit of 1 MiB for a line", number);
+        if (number > TEXT_LINE_COUNT_LIMIT)
+            return err_set(err, "over the limit of %u lines", TEXT_LINE_COUNT_LIMIT);
+        text += length + 1;
+    }
+    return true;
 }
 
 bool text_decode(struct span raw, struct buffer *text, struct err *err)
@@ -82,8 +109,8 @@ bool text_decode(struct span raw, struct buffer *text, struct err *err)
     }
     if (span_contains(raw, span_of("", 1)))
         return err_set(err, "not text: it holds a NUL byte");
-    normalise_line_ends(raw, text);
-    return true;
+    normalise_lines(raw, text);
+    return check_lines(buffer_text(text), err);
 }
 
 bool text_read_file(const char *path, struct buffer *text, struct err *err)
@@ -119,6 +146,16 @@ char *lines_next(struct lines *lines)
             return line;
     }
     return NULL;
+}
+
+void line_cut_comment(char *line)
+{
+    for (char *at = line; *at; at++) {
+        if ((*at == ' ' || *at == '\t') && at[1] == '#') {
+            *at = '\0';
+            return;
+        }
+    }
 }
 
 size_t utf8_sequence_length(const uint8_t *at)

@@ -5,14 +5,20 @@
 #include "base/bytes.h"
 
 #define TEXT_SIZE_LIMIT (64 * MIB)
+/* These bound what a parser can build from one text. */
+#define TEXT_LINE_SIZE_LIMIT MIB
+#define TEXT_LINE_COUNT_LIMIT 1000000U
 
 /*
- * Replaces `text` with `raw` less its byte-order mark, with UTF-16 turned into UTF-8, and with
+ * Replaces `text` with `raw` less byte-order marks, with UTF-16 turned into UTF-8, and with
  * each line, the last too, ending in one "\n". Other bytes (Latin-1, GBK) pass through.
  */
 bool text_decode(struct span raw, struct buffer *text, struct err *err);
 /* Reads and decodes a file. The error names it. */
 bool text_read_file(const char *path, struct buffer *text, struct err *err);
+
+/* Whether `raw` is in UTF-16 or UTF-32. */
+bool text_is_wide(struct span raw);
 
 /* The length of the valid UTF-8 sequence that starts with a byte above 0x7f, or 0. */
 size_t utf8_sequence_length(const uint8_t *at);
@@ -29,5 +35,7 @@ struct lines lines_of(struct buffer *text);
 char *lines_next_raw(struct lines *lines);
 /* The next line, trimmed, that is neither blank nor a # comment. */
 char *lines_next(struct lines *lines);
+/* Ends `line` at a "#" that follows a blank. Elsewhere it is text: some device names end in one. */
+void line_cut_comment(char *line);
 
 #endif

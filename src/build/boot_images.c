@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/files.h"
+#include "base/text.h"
 #include "build/ramdisks.h"
 #include "image/boot_flags.h"
 #include "image/filesystem.h"
@@ -53,9 +54,14 @@ static bool read_setting_file(const struct build *build, const char *folder, con
     SCOPED_BUFFER text = {0};
     if (!build_read_text(build, path, &text, err))
         return false;
-    while (text.size > 0 && text.data[text.size - 1] == '\n')
-        buffer_resize(&text, text.size - 1);
-    SCOPED_FREE char *value = buffer_take_text(&text);
+    SCOPED_STRINGS kept = {0};
+    struct lines lines = lines_of(&text);
+    for (const char *line; (line = lines_next_raw(&lines));) {
+        char first = line[strspn(line, " \t")];
+        if (first != '\0' && first != '#')
+            strings_add(&kept, line);
+    }
+    SCOPED_FREE char *value = strings_join(&kept, "\n");
     /* Blanks at the ends of a command line are part of the image. */
     const char *meant = str_equal(name, "cmdline") ? value : str_trim(value);
     return !*meant || boot_settings_set(settings, name, meant, err) ||

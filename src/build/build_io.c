@@ -1,8 +1,10 @@
 #include "build/build_io.h"
 
 #include "base/files.h"
+#include "base/text.h"
 #include "build/build_attrs.h"
 #include "build/derived_props.h"
+#include "build/lost_directories.h"
 #include "build/lost_symlinks.h"
 #include "tree/tree_zip.h"
 
@@ -12,6 +14,9 @@ static const char *const FSTAB_PATHS[] = {
     "BOOT/RAMDISK/system/etc/recovery.fstab",
     "BOOT/RAMDISK/etc/recovery.fstab",
 };
+
+static const char *const DEVICE_TEXT_NAMES[] = {"build.prop", "default.prop", "recovery.fstab",
+                                                "file_contexts", "init.rc"};
 
 void build_options_free(struct build_options *options)
 {
@@ -83,8 +88,12 @@ bool build_read_target_files(struct build *build, const struct zipfile *zip,
     if (!tree_read_zip(&build->tree, zip, "SYSTEM", err))
         return false;
     if (!tree_find(&build->tree, "SYSTEM"))
-        return err_set(err, "%s: not a target-files zip: it has no SYSTEM/", build->origin);
-    return build_interpret(build, options ? &options->settings : NULL, err);
+        return err_set(err,
+                       "%s: not a target-files zip: it has no SYSTEM/ at its top or in one folder; "
+                       "make one with \"otaforge target-files\"",
+                       build->origin);
+    return build_interpret(build, options ? &options->settings : NULL, err) &&
+           restore_lost_directories(build, zip, err);
 }
 
 static void release_zipfile(void *zip)
@@ -93,15 +102,51 @@ static void release_zipfile(void *zip)
     free(zip);
 }
 
-bool build_open(struct build *build, const char *path, const struct build_options *options,
-                const struct runtime *runtime, struct err *err)
+static bool open_target_files(struct build *build, const char *path,
+                              const struct build_options *options, const struct runtime *runtime,
+                              struct err *err)
 {
-    if (directory_exists(path))
-        return build_read_product(build, path, options, runtime, err);
     struct zipfile *zip = mem_alloc(1, sizeof *zip);
     build_keep(build, zip, release_zipfile);
     return zipfile_open(zip, path, err) && build_read_target_files(build, zip, options, err) &&
            check_for_lost_symlinks(build, runtime, err);
+}
+
+static bool is_device_text(const struct node *node)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(DEVICE_TEXT_NAMES); i++) {
+        if (str_equal(path_basename(node->path), DEVICE_TEXT_NAMES[i]))
+            return node->kind == NODE_FILE && area_of_path(node->path);
+    }
+    return false;
+}
+
+/* We read such a file, but it goes to the device with its bytes unchanged. */
+static bool warn_of_wide_texts(const struct build *build, const struct runtime *runtime,
+                               struct err *err)
+{
+    for (size_t i = 0; i < build->tree.nodes.count; i++) {
+        const struct node *node = build->tree.nodes.items[i];
+        SCOPED_BUFFER raw = {0};
+        if (!is_device_text(node) || node->content.size > MIB)
+            continue;
+        if (!content_load(&node->content, &raw, err))
+            return false;
+        if (text_is_wide(buffer_span(&raw)))
+            report_warning(
+                runtime,
+                "%s: %s is in UTF-16 or UTF-32, which Android does not read; save it as UTF-8",
+                build->origin, node->path);
+    }
+    return true;
+}
+
+bool build_open(struct build *build, const char *path, const struct build_options *options,
+                const struct runtime *runtime, struct err *err)
+{
+    bool opened = directory_exists(path) ? build_read_product(build, path, options, runtime, err)
+                                         : open_target_files(build, path, options, runtime, err);
+    return opened && warn_of_wide_texts(build, runtime, err);
 }
 
 bool build_write_target_files(const struct build *build, struct storage *out,

@@ -83,35 +83,25 @@ static bool is_version_2(const struct strings *columns)
            !str_equal(columns->items[3], "NULL") && !strchr(columns->items[3], '"');
 }
 
-/* Only a "#" that starts a column: some device names end in one. */
-static void cut_comment(char *line)
-{
-    for (char *at = line; *at; at++) {
-        if ((*at == ' ' || *at == '\t') && at[1] == '#') {
-            *at = '\0';
-            return;
-        }
-    }
-}
-
 /* Drops the blanks around each "=", which would otherwise split a column. */
 static void close_up_equals(char *line)
 {
     char *out = line;
-    for (const char *in = line; *in; in++) {
-        bool blank = *in == ' ' || *in == '\t';
-        if (blank && (in[strspn(in, " \t")] == '=' || (out > line && out[-1] == '='))) {
-            in += strspn(in, " \t") - 1;
-            continue;
-        }
-        *out++ = *in;
+    for (const char *in = line; *in;) {
+        size_t blanks = strspn(in, " \t");
+        bool touches_equals = in[blanks] == '=' || (out > line && out[-1] == '=');
+        if (blanks == 0)
+            *out++ = *in++;
+        else if (!touches_equals)
+            *out++ = ' ';
+        in += blanks;
     }
     *out = '\0';
 }
 
 static bool parse_row(struct fstab *fstab, char *line, struct err *err)
 {
-    cut_comment(line);
+    line_cut_comment(line);
     close_up_equals(line);
     if (strstr(line, "voldmanaged="))
         return true;

@@ -142,12 +142,20 @@ static bool parse_parameter_line(struct partition_table *table, char *line, stru
 
 typedef bool (*parse_line_fn)(struct partition_table *table, char *line, struct err *err);
 
-static parse_line_fn parser_for(const char *text)
+/* Goes by the lines that are no comments. */
+static parse_line_fn parser_for(struct span text)
 {
-    if (strstr(text, "partition_name"))
-        return parse_flash_tool_line;
-    return strstr(text, MTDPARTS) || strstr(text, "CMDLINE") ? parse_parameter_line
-                                                             : parse_offset_line;
+    SCOPED_BUFFER copy = {0};
+    buffer_add(&copy, text);
+    struct lines lines = lines_of(&copy);
+    for (char *line; (line = lines_next(&lines));) {
+        line_cut_comment(line);
+        if (strstr(line, "partition_name"))
+            return parse_flash_tool_line;
+        if (strstr(line, MTDPARTS) || strstr(line, "CMDLINE"))
+            return parse_parameter_line;
+    }
+    return parse_offset_line;
 }
 
 bool partition_table_parse(struct partition_table *table, struct span raw, struct err *err)
@@ -158,9 +166,10 @@ bool partition_table_parse(struct partition_table *table, struct span raw, struc
     SCOPED_BUFFER text = {0};
     if (!text_decode(raw, &text, err))
         return false;
-    parse_line_fn parse_line = parser_for(buffer_text(&text));
+    parse_line_fn parse_line = parser_for(buffer_span(&text));
     struct lines lines = lines_of(&text);
     for (char *line = lines_next(&lines); line; line = lines_next(&lines)) {
+        line_cut_comment(line);
         if (!parse_line(table, line, err))
             return err_wrap(err, "line %u", lines.number);
     }

@@ -5,9 +5,6 @@
 #include "base/str.h"
 #include "base/text.h"
 
-/* Look-up is linear, so bound it. Real files have a few hundred keys. */
-#define PROPS_LIMIT 10000
-
 void props_free(struct props *props)
 {
     for (size_t i = 0; i < props->count; i++) {
@@ -102,18 +99,29 @@ const char *props_get(const struct props *props, const char *key)
     return prop && *prop->value ? prop->value : NULL;
 }
 
-bool props_is_true(const struct props *props, const char *key)
+/* A switch or a size, less the quotes and the comment that neither can hold. "" if it is unset. */
+static char *bare_value(const struct props *props, const char *key)
 {
     const char *value = props_get(props, key);
-    return value && (strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0 ||
-                     str_equal(value, "1"));
+    SCOPED_FREE char *copy = str_copy(value ? value : "");
+    line_cut_comment(copy);
+    const char *bare = str_trim(copy);
+    size_t length = strlen(bare);
+    bool is_quoted = length > 2 && strchr("\"'", bare[0]) && bare[length - 1] == bare[0];
+    return is_quoted ? str_of_span(span_of(bare + 1, length - 2)) : str_copy(bare);
+}
+
+bool props_is_true(const struct props *props, const char *key)
+{
+    SCOPED_FREE char *value = bare_value(props, key);
+    return strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0 || str_equal(value, "1");
 }
 
 bool props_get_size(const struct props *props, const char *key, uint64_t *size, struct err *err)
 {
-    const char *value = props_get(props, key);
+    SCOPED_FREE char *value = bare_value(props, key);
     *size = 0;
-    if (value && !str_to_size(value, size))
+    if (*value && !str_to_size(value, size))
         return err_set(err, "%s=%s is not a size; write bytes, as in 8388608, 0x800000 or 8M", key,
                        value);
     return true;

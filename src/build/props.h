@@ -4,6 +4,9 @@
 
 #include "base/bytes.h"
 
+/* For one file, since look-up is linear. Real files have a few hundred keys. */
+#define PROPS_LIMIT 10000
+
 struct prop {
     char *key;
     char *value;
@@ -36,7 +39,7 @@ void props_set(struct props *props, const char *key, const char *value);
 void props_set_all(struct props *props, const struct props *overrides);
 /* NULL if the key is missing or its value is empty. */
 const char *props_get(const struct props *props, const char *key);
-/* Whether the value is "true", "1" or "yes". */
+/* Whether the value is "true", "1" or "yes". Like a size, it may have quotes and a comment. */
 bool props_is_true(const struct props *props, const char *key);
 /* Reads a size as str_to_size does. A missing key gives 0. */
 bool props_get_size(const struct props *props, const char *key, uint64_t *size, struct err *err);

@@ -1,5 +1,6 @@
 #include "tree/tree_zip.h"
 
+#include <ctype.h>
 #include <sys/stat.h>
 
 #include "base/files.h"
@@ -44,13 +45,19 @@ static enum node_kind kind_of(const struct zipfile_entry *entry, const char *sep
     return S_ISLNK(entry->unix_mode) ? NODE_SYMLINK : NODE_FILE;
 }
 
+static bool is_absolute(const char *name, const char *separator)
+{
+    bool has_drive = isalpha((unsigned char)name[0]) && name[1] == ':';
+    return str_starts_with(has_drive ? name + 2 : name, separator);
+}
+
 static bool add_name(struct named_entries *list, const struct zipfile_entry *entry,
                      const char *separator, struct err *err)
 {
     if (strlen(entry->name) > TREE_PATH_LIMIT)
         return fail(entry, "the name is over the limit of 4096 bytes", err);
     SCOPED_STRINGS parts = str_split(entry->name, separator);
-    if (str_starts_with(entry->name, separator) || strings_contain(&parts, ".."))
+    if (is_absolute(entry->name, separator) || strings_contain(&parts, ".."))
         return fail(entry, "a name may not be absolute or have \"..\"; make the zip again", err);
     if (parts.count > TREE_DEPTH_LIMIT)
         return fail(entry, "nested deeper than the limit of 128 directories", err);
@@ -60,11 +67,35 @@ static bool add_name(struct named_entries *list, const struct zipfile_entry *ent
         if (!str_equal(parts.items[i], "."))
             buffer_printf(&path, "%s%s", path.size > 0 ? "/" : "", parts.items[i]);
     }
-    if (path.size == 0 || path_is_within(buffer_text(&path), "__MACOSX"))
+    if (path.size == 0)
         return true;
     struct named_entry named = {buffer_take_text(&path), kind_of(entry, separator), entry};
     LIST_PUSH(list, named);
     return true;
+}
+
+static bool is_in_macos_folder(const struct named_entry *named)
+{
+    return path_is_within(named->path, "__MACOSX");
+}
+
+/* Without __MACOSX/, a .DS_Store may have been in the build from the start, and so it stays. */
+static void drop_macos_litter(struct named_entries *list)
+{
+    bool is_from_finder = false;
+    for (size_t i = 0; i < list->count; i++)
+        is_from_finder = is_from_finder || is_in_macos_folder(&list->items[i]);
+    if (!is_from_finder)
+        return;
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        struct named_entry *named = &list->items[i];
+        if (is_in_macos_folder(named) || str_equal(path_basename(named->path), ".DS_Store"))
+            free(named->path);
+        else
+            list->items[kept++] = *named;
+    }
+    list->count = kept;
 }
 
 static int compare_paths(const void *a, const void *b)
@@ -123,6 +154,34 @@ static bool check_against_previous(const struct named_entry *named,
     return true;
 }
 
+/* One deep name stands for many directories. Counts them in a sorted list, before any is made. */
+static bool check_implied_size(const struct named_entries *list, struct err *err)
+{
+    uint64_t nodes = 0;
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        const char *path = list->items[i].path;
+        const char *previous = i > 0 ? list->items[i - 1].path : "";
+        size_t shared = 0;
+        while (path[shared] && path[shared] == previous[shared])
+            shared++;
+        if (previous[shared] == '\0' && path[shared] == '/')
+            shared++;
+        size_t length = strlen(path);
+        for (size_t end = shared; end <= length; end++) {
+            bool ends_name = end == length || path[end] == '/';
+            nodes += ends_name;
+            bytes += ends_name ? end : 0;
+        }
+        if (nodes > ZIPFILE_ENTRY_LIMIT || bytes > TREE_PATH_BYTES_LIMIT)
+            return fail(list->items[i].entry,
+                        "with its directories, the zip is over the limit of 500000 entries or "
+                        "128 MiB of names",
+                        err);
+    }
+    return true;
+}
+
 bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kept_top,
                    struct err *err)
 {
@@ -132,7 +191,10 @@ bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kep
         if (!add_name(&list, &zip->entries.items[i], separator, err))
             return false;
     }
+    drop_macos_litter(&list);
     LIST_SORT(&list, compare_paths);
+    if (!check_implied_size(&list, err))
+        return false;
 
     size_t wrapper = wrapper_length(&list, kept_top);
     for (size_t i = 0; i < list.count; i++) {
@@ -143,8 +205,6 @@ bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kep
         path += *path == '/';
         if (*path && !add_node(tree, path, named, err))
             return false;
-        if (tree->nodes.count > ZIPFILE_ENTRY_LIMIT)
-            return fail(named->entry, "the zip is over the limit of 500000 entries", err);
     }
     return true;
 }

@@ -7,11 +7,13 @@
 
 #define TREE_PATH_LIMIT 4096
 #define TREE_DEPTH_LIMIT 128
+/* Of all paths together, with those of the directories that they imply. */
+#define TREE_PATH_BYTES_LIMIT (128 * MIB)
 
 /*
- * Fills an empty tree, whose contents then borrow from `zip`. It drops __MACOSX/ and a folder that
- * wraps all else, unless that is `kept_top`, and reads backslashes as separators where no name has
- * a slash. A name that is absolute, has "..", or lies below a file or symlink is an error.
+ * Fills an empty tree, whose contents then borrow from `zip`. It drops what macOS adds, and a
+ * folder that wraps all else, unless that is `kept_top`. Backslashes are separators where no name
+ * has a slash. A name that is absolute, has "..", or lies below a file or symlink is an error.
  */
 bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kept_top,
                    struct err *err);

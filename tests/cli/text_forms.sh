@@ -1,0 +1,166 @@
+#!/usr/bin/env bash
+# Text as people save it gives the same result as a clean file.
+# shellcheck source=tests/support/cli.sh
+source "$(dirname "$0")/../support/cli.sh"
+# shellcheck source=tests/support/forms.sh
+source "$ROOT/tests/support/forms.sh"
+
+# Usage: save_as FORM  Rewrites standard input. Each form has several quirks, to keep the tests
+# short; tests/unit/base.c takes them one by one.
+FORMS=(notepad powershell legacy)
+save_as() {
+    case $1 in
+    notepad) printf '\xef\xbb\xbf' && sed 's/$/\r/' | head -c -2 ;;
+    powershell) sed 's/$/\r/' | iconv -t UTF-16 ;;
+    legacy) printf '# caf\xe9\n\n# \xd6\xd0\xce\xc4\x81\x5c\n' && sed 's/$/\n \t/' ;;
+    esac
+}
+
+# Usage: resave FORM CLEAN_DIR DIR FILE...
+resave() {
+    local file
+    for file in "${@:4}"; do
+        save_as "$1" <"$2/$file" >"$3/$file"
+    done
+}
+
+# Usage: plan_of PACKAGE  Its script and metadata, less the hashes and sizes of changed files.
+plan_of() {
+    unzip -p "$1" META-INF/com/google/android/updater-script META-INF/com/android/metadata |
+        sed -E 's/[0-9a-f]{40}//g'
+}
+
+test_the_texts_of_a_target_files_zip() {
+    make_target_files clean.zip new --cmdline 'console=ttyS0 quiet' --base 0x80000000 --pagesize 4096
+    ota clean.zip clean-ota.zip
+    unzip -q clean.zip -d clean
+    cp -a clean saved
+    local form
+    for form in "${FORMS[@]}"; do
+        resave "$form" clean saved META/{misc_info,{,boot_,recovery_}filesystem_config}.txt \
+            {BOOT,RECOVERY}/{cmdline,base,pagesize}
+        (cd saved && zip -qry "../$form.zip" .)
+        ota "$form.zip" ota.zip
+        assert_equal "$(contents_of clean-ota.zip)" "$(contents_of ota.zip)"
+    done
+}
+
+test_texts_that_go_to_the_device_are_read_and_keep_their_bytes() {
+    make_product clean new
+    make_product saved new
+    ota clean clean.zip
+    local form
+    for form in "${FORMS[@]}"; do
+        resave "$form" clean saved system/build.prop root/{init.rc,file_contexts} \
+            recovery/root/{default.prop,etc/recovery.fstab}
+        otaforge target-files -q saved tf.zip
+        unzip -p tf.zip RECOVERY/RAMDISK/etc/recovery.fstab | cmp - saved/recovery/root/etc/recovery.fstab
+        ota --check tf.zip saved.zip
+        assert_equal "$(plan_of clean.zip)" "$(plan_of saved.zip)"
+        unzip -p saved.zip system/build.prop | cmp - saved/system/build.prop
+    done
+}
+
+test_utf16_that_goes_to_the_device_gets_a_warning() {
+    make_product new new
+    save_as powershell <"$ROOT/testdata/new/system/build.prop" >new/system/build.prop
+    save_as notepad <"$ROOT/testdata/new/root/init.rc" >new/root/init.rc
+    expect_status 0 ota new full.zip
+    assert_has "$OUTPUT" warning SYSTEM/build.prop UTF-16
+    assert_lacks "$OUTPUT" init.rc
+}
+
+test_the_texts_of_a_product_directory() {
+    make_product clean new
+    local certs=obj/PACKAGING/apkcerts_intermediates form
+    mkdir -p "clean/$certs"
+    echo 'name="A.apk" certificate="PRESIGNED" private_key=""' >"clean/$certs/certs.txt"
+    echo 'system/etc/hosts 1000 1001 600' >clean/modes
+    cp -a clean saved
+    otaforge target-files -q clean clean.zip --fs_config clean/modes
+    assert_has "$(unzip -p clean.zip META/filesystem_config.txt)" 'system/etc/hosts 1000 1001 600'
+    for form in notepad powershell; do
+        resave "$form" clean saved misc_info.txt modes "$certs/certs.txt"
+        otaforge target-files -q saved saved.zip --fs_config saved/modes
+        cmp clean.zip saved.zip
+    done
+}
+
+test_extra_scripts_and_oem_settings() {
+    make_product new new
+    set_prop new/system/build.prop ro.build.thumbprint 4.4.4/DEMO2/2:user/test-keys
+    set_prop new/misc_info.txt oem_fingerprint_properties ro.product.brand
+    mkdir clean saved
+    printf 'ui_print("one");\nui_print("two");\n' >clean/extra
+    echo ro.product.brand=acme >clean/oem
+    local form script
+    for form in "${FORMS[@]}"; do
+        resave "$form" clean saved extra oem
+        ota -e saved/extra -o saved/oem --oem_no_mount new full.zip
+        script=$(script_of full.zip | grep -av -e '^#' -e '^\s*$')
+        assert_has "$script" $';\nui_print("one");\nui_print("two");\n' '== "acme" ||'
+    done
+}
+
+test_certificates_keys_and_passwords() {
+    make_product new new
+    ota new clean.zip
+    mkdir clean saved
+    cp "$TESTKEY.x509.pem" clean/key.x509.pem
+    openssl pkcs8 -topk8 -inform DER -in "$TESTKEY.pk8" -passout pass:secret -out clean/key.pk8
+    echo '[[[ secret ]]] saved/key' >clean/passwords
+    local form
+    for form in "${FORMS[@]}"; do
+        resave "$form" clean saved key.x509.pem key.pk8 passwords
+        ANDROID_PW_FILE=saved/passwords otaforge ota -q -k saved/key new saved.zip
+        cmp clean.zip saved.zip
+    done
+}
+
+test_scatter_and_parameter_files() {
+    make_product new new
+    printf 'BOOTIMG 0X1A0000 # partition_name, offset\nRECOVERY 0x1a1000\n' >offsets
+    printf -- '- partition_name: boot\n  partition_size: 0x1000 # 4K\n' >flash_tool
+    printf 'CMDLINE:mtdparts=rk29xxnand:0x8@0x4000(boot),-@0xC000(user)\n' >parameter
+    local form
+    for form in "${FORMS[@]}"; do
+        save_as "$form" <offsets >saved
+        expect_error 4096 otaforge images new --out out --scatter saved boot
+        save_as "$form" <flash_tool >saved
+        expect_error 4096 otaforge images new --out out --scatter saved boot
+        save_as "$form" <parameter >saved
+        expect_error 4096 otaforge images new --out out --parameter saved boot
+    done
+}
+
+test_blanks_around_equals_signs() {
+    make_product new new
+    sed -i '/\/data/s/$/,length=-16384/' new/recovery/root/etc/recovery.fstab
+    ota -w new clean.zip
+    assert_has "$(script_of clean.zip)" '"-16384"'
+    sed -i 's/=/ \t= /' new/{misc_info.txt,system/build.prop,recovery/root/etc/recovery.fstab}
+    ota -w new saved.zip
+    assert_equal "$(plan_of clean.zip)" "$(plan_of saved.zip)"
+}
+
+test_sizes_in_any_spelling() {
+    make_product new new
+    local size
+    for size in 0x2c00 0X2C00 11K '11 kb' '"11KiB" # too small'; do
+        set_prop new/misc_info.txt boot_size "$size"
+        expect_error 11264 otaforge target-files new tf.zip
+    done
+    set_prop new/misc_info.txt boot_size 1M
+    otaforge target-files -q new tf.zip --set recovery_size=1G
+    expect_error 'boot_size=1.5M is not a size' otaforge target-files new tf.zip --set boot_size=1.5M
+}
+
+test_what_is_no_text_is_named() {
+    make_product new new
+    printf 'boot_size=8M\n\0\0\0' >new/misc_info.txt
+    expect_error 'new/misc_info.txt: not text' ota new full.zip
+    printf '\n# comment\nboot_size 8M\n' | save_as powershell >new/misc_info.txt
+    expect_error 'new/misc_info.txt: line 3: expected key=value' ota new full.zip
+}
+
+run_tests
