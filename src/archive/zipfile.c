@@ -8,6 +8,7 @@
 
 /* Deflate cannot expand one byte to more than this. */
 #define MAX_DEFLATE_RATIO 1032
+#define ADVICE "; copy or make it again"
 
 struct directory_location {
     uint64_t count;
@@ -30,7 +31,7 @@ static bool read_zip64_end(struct zipfile *zip, struct directory_location *locat
     if (!storage_read(zip->storage, get_le64(locator + 8), end, sizeof end, err))
         return false;
     if (get_le32(end) != ZIP64_END_MAGIC)
-        return err_set(err, "%s: the zip64 end record is damaged", zip->storage->name);
+        return err_set(err, "%s: the zip64 end record is damaged" ADVICE, zip->storage->name);
     zip->is_zip64 = true;
     location->count = get_le64(end + 32);
     location->size = get_le64(end + 40);
@@ -77,7 +78,8 @@ static bool locate_directory(struct zipfile *zip, struct directory_location *loc
         return false;
 
     if (location->offset > zip->end_offset || location->size > zip->end_offset - location->offset)
-        return err_set(err, "%s: the zip's directory lies outside it; it is damaged or truncated",
+        return err_set(err,
+                       "%s: the zip's directory lies outside it; it is damaged or truncated" ADVICE,
                        storage->name);
     if (location->count > ZIPFILE_ENTRY_LIMIT || location->size > ZIPFILE_DIRECTORY_LIMIT)
         return err_set(err, "%s: over the limit of %u entries or 128 MiB of directory for a zip",
@@ -138,8 +140,9 @@ static bool check_sizes(const struct zipfile *zip, struct err *err)
     for (size_t i = 0; i < zip->entries.count; i++) {
         const struct zipfile_entry *entry = &zip->entries.items[i];
         if (entry->packed_size > packed_room)
-            return err_set(err, "%s: %s: entries overlap or run past the end; the zip is damaged",
-                           zip->storage->name, entry->name);
+            return err_set(
+                err, "%s: %s: entries overlap or run past the end, so the zip is damaged" ADVICE,
+                zip->storage->name, entry->name);
         if (entry->size > expanded_room)
             return err_set(err, "%s: %s: the zip expands to more than the limit of 128 GiB",
                            zip->storage->name, entry->name);
@@ -147,9 +150,10 @@ static bool check_sizes(const struct zipfile *zip, struct err *err)
                               ? entry->size / MAX_DEFLATE_RATIO > entry->packed_size
                               : entry->method == ZIP_STORED && entry->size != entry->packed_size;
         if (impossible && !(entry->flags & ZIP_FLAG_ENCRYPTED))
-            return err_set(
-                err, "%s: %s: %" PRIu64 " bytes cannot expand to %" PRIu64 "; the zip is damaged",
-                zip->storage->name, entry->name, entry->packed_size, entry->size);
+            return err_set(err,
+                           "%s: %s: %" PRIu64 " bytes cannot expand to %" PRIu64
+                           ", so the zip is damaged" ADVICE,
+                           zip->storage->name, entry->name, entry->packed_size, entry->size);
         packed_room -= entry->packed_size;
         expanded_room -= entry->size;
     }
@@ -193,11 +197,11 @@ bool zipfile_open_storage(struct zipfile *zip, const struct storage *storage, st
     struct reader directory = reader_of(buffer_span(&bytes));
     for (uint64_t i = 0; i < location.count; i++) {
         if (!parse_entry(zip, &directory))
-            return err_set(err, "%s: the zip's directory is damaged at entry %" PRIu64,
+            return err_set(err, "%s: the zip's directory is damaged at entry %" PRIu64 ADVICE,
                            storage->name, i + 1);
     }
     if (read_le32(&directory) == ZIP_CENTRAL_MAGIC)
-        return err_set(err, "%s: the zip holds more entries than its end record says",
+        return err_set(err, "%s: the zip holds more entries than its end record says" ADVICE,
                        storage->name);
     return check_sizes(zip, err) && index_names(zip, err);
 }

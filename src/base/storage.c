@@ -112,6 +112,14 @@ bool storage_stream(const struct storage *storage, uint64_t offset, uint64_t siz
     return true;
 }
 
+static bool fail_to_write(const struct storage *storage, struct err *err)
+{
+    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
+        return err_set(err, "cannot write %s: %s; make room, or write to another disk",
+                       storage->name, strerror(errno));
+    return err_system(err, "cannot write %s", storage->name);
+}
+
 static bool write_to_file(struct storage *storage, uint64_t offset, struct span bytes,
                           struct err *err)
 {
@@ -119,7 +127,7 @@ static bool write_to_file(struct storage *storage, uint64_t offset, struct span 
         ssize_t put =
             pwrite(storage->fd, bytes.data + done, bytes.size - done, (off_t)(offset + done));
         if (put < 0 && errno != EINTR)
-            return err_system(err, "cannot write %s", storage->name);
+            return fail_to_write(storage, err);
         done += (size_t)MAX(put, 0);
     }
     storage->size = MAX(storage->size, offset + bytes.size);
@@ -149,7 +157,7 @@ bool storage_resize(struct storage *storage, uint64_t size, struct err *err)
         return err_set(err, "%s: is only open to read", storage->name);
     if (storage->kind == STORAGE_FILE) {
         if (ftruncate(storage->fd, (off_t)size) != 0)
-            return err_system(err, "cannot write %s", storage->name);
+            return fail_to_write(storage, err);
     } else if (size > storage->size) {
         buffer_add_zeros(&storage->memory, size - storage->size);
     } else {

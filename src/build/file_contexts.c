@@ -10,6 +10,7 @@
 
 #define RULE_LIMIT 50000
 #define PATTERN_LIMIT 4096
+#define CODE_SIZE_LIMIT (32 * MIB)
 #define MATCH_STEP_LIMIT 100000
 #define COMPILED_MAGIC 0xF97CFF8AU
 #define COMPILED_NEWEST 5
@@ -82,7 +83,12 @@ static bool add_rule(struct file_contexts *contexts, const char *pattern, uint32
     rule.directory = literal_directory(pattern);
     rule.label = str_equal(label, "<<none>>") ? NULL : str_copy(label);
     LIST_PUSH(contexts, rule);
-    return true;
+
+    size_t code_size = 0;
+    pcre2_pattern_info(rule.code, PCRE2_INFO_SIZE, &code_size);
+    contexts->code_size += code_size;
+    return contexts->code_size <= CODE_SIZE_LIMIT ||
+           err_set(err, "the patterns are over the limit of 32 MiB when compiled");
 }
 
 static bool parse_line(struct file_contexts *contexts, const char *line, struct err *err)

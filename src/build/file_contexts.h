@@ -11,6 +11,7 @@ struct file_contexts {
     struct context_rule *items;
     size_t count;
     size_t capacity;
+    size_t code_size; /* a short pattern with repeats can compile to 64 KiB */
 };
 
 #define SCOPED_FILE_CONTEXTS SCOPED(file_contexts_free) struct file_contexts

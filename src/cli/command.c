@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/files.h"
+#include "sign/signer.h"
 
 /* The Makefile defines this as COMMAND(name) for each command. Editors and linters get one. */
 #ifndef EACH_COMMAND
@@ -17,8 +18,11 @@ EACH_COMMAND
 const struct command *const COMMANDS[] = {EACH_COMMAND};
 const size_t COMMAND_COUNT = ARRAY_COUNT(COMMANDS);
 
-/* The folders of a product directory that are packaged. An output elsewhere in it is harmless. */
-static const char *const PACKAGED_FOLDERS[] = {"system", "vendor", "root", "recovery", "data"};
+/* What is packaged of a product directory. An output elsewhere in it is harmless. */
+static const char *const PACKAGED_FOLDERS[] = {"system",     "vendor", "product", "odm",
+                                               "system_ext", "root",   "ramdisk", "recovery",
+                                               "factory",    "data",   "cache",   "secro"};
+static const char *const PACKAGED_FILES[] = {"kernel", "2ndbootloader", "dtb.img", "misc_info.txt"};
 
 /* The real path of the output if it is a directory, else of the nearest one above it. */
 static char *nearest_directory(const char *output)
@@ -39,19 +43,54 @@ bool check_output_outside(const char *output, const char *folder, struct err *er
     return true;
 }
 
+static bool check_output_differs(const char *output, const char *input, struct err *err)
+{
+    return !file_is_same(output, input) ||
+           err_set(err, "%s: the output is also an input; give it another name", output);
+}
+
 bool check_output_spares(const char *output, const char *input, struct err *err)
 {
     if (!input)
         return true;
-    if (file_is_same(output, input))
-        return err_set(err, "%s: the output is also an input; give it another name", output);
-
+    for (size_t i = 0; i < ARRAY_COUNT(PACKAGED_FILES); i++) {
+        SCOPED_FREE char *file = path_join(input, PACKAGED_FILES[i]);
+        if (!check_output_differs(output, file, err))
+            return false;
+    }
     for (size_t i = 0; i < ARRAY_COUNT(PACKAGED_FOLDERS); i++) {
         SCOPED_FREE char *folder = path_join(input, PACKAGED_FOLDERS[i]);
         if (!check_output_outside(output, folder, err))
             return false;
     }
-    return true;
+    return check_output_differs(output, input, err);
+}
+
+/* A flag's value may be a path, "NAME=PATH", "PATH,PATH", or a key's path without its suffixes. */
+static bool check_output_spares_flag(const char *output, const char *value, struct err *err)
+{
+    SCOPED_STRINGS paths = str_split(value, "=,");
+    strings_add(&paths, value);
+    for (size_t i = 0; i < paths.count; i++) {
+        SCOPED_FREE char *key = str_format("%s" PRIVATE_KEY_SUFFIX, paths.items[i]);
+        SCOPED_FREE char *certificate = str_format("%s" CERTIFICATE_SUFFIX, paths.items[i]);
+        if (!check_output_differs(output, paths.items[i], err) ||
+            !check_output_differs(output, key, err) ||
+            !check_output_differs(output, certificate, err))
+            return false;
+    }
+    return check_output_spares(output, value, err);
+}
+
+bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,
+                                struct err *err)
+{
+    for (size_t i = 0; i < call->flags.count; i++) {
+        const char *value = call->flags.items[i].value;
+        if (value && !check_output_spares_flag(output, value, err))
+            return false;
+    }
+    return check_output_spares(output, input, err);
 }
 
 bool write_stdout(struct span bytes, struct err *err)

@@ -24,22 +24,6 @@ void packager_free(struct packager *packager)
     signer_free_variable(&packager->given_signer);
 }
 
-bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,
-                                struct err *err)
-{
-    for (size_t i = 0; i < call->flags.count; i++) {
-        if (!check_output_spares(output, call->flags.items[i].value, err))
-            return false;
-    }
-    const char *oem_list = flag_value(call, "oem_settings");
-    SCOPED_STRINGS oem_files = str_split(oem_list ? oem_list : "", ",");
-    for (size_t i = 0; i < oem_files.count; i++) {
-        if (!check_output_spares(output, oem_files.items[i], err))
-            return false;
-    }
-    return check_output_spares(output, input, err);
-}
-
 static bool verify(const struct runtime *runtime, const struct verify_options *options,
                    struct package *package, struct err *err)
 {

@@ -28,9 +28,6 @@ struct package {
 bool packager_start(struct packager *packager, struct call *call, bool verifies, struct err *err);
 void packager_free(struct packager *packager);
 
-/* Fails if `output` is `input`, or a file that a flag names. */
-bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,
-                                struct err *err);
 /* The caller commits the draft. `old` is NULL for a full package. */
 bool make_package(struct packager *packager, struct build *new, struct build *old, const char *path,
                   struct package *package, struct err *err);

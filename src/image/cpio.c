@@ -226,7 +226,9 @@ bool cpio_read(struct span archive, struct tree *tree, const char *prefix, struc
 {
     SCOPED(unpacking_free) struct unpacking unpacking = {.tree = tree, .prefix = prefix};
     struct reader reader = reader_of(archive);
-    for (size_t count = 0; count < RECORD_LIMIT; count++) {
+    /* One deep name stands for many directories. */
+    size_t node_limit = tree->nodes.count + RECORD_LIMIT;
+    for (size_t count = 0; count < RECORD_LIMIT && tree->nodes.count <= node_limit; count++) {
         struct record record = {0};
         if (!read_record(&reader, archive, &record, err))
             return false;
@@ -239,5 +241,5 @@ bool cpio_read(struct span archive, struct tree *tree, const char *prefix, struc
         if (!put_record(&unpacking, &record, err))
             return false;
     }
-    return err_set(err, "the cpio archive has more than %d records", RECORD_LIMIT);
+    return err_set(err, "the cpio archive has more than %d records or paths", RECORD_LIMIT);
 }

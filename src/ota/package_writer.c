@@ -86,16 +86,32 @@ static bool check_entries(const struct ota_job *job, const struct storage *out, 
     return true;
 }
 
-static bool check_size(const struct ota_job *job, const struct zipwriter *writer, struct err *err)
+static bool check_size(const struct ota_job *job, const struct zipwriter *writer, uint64_t size,
+                       struct err *err)
 {
     bool small = release_within(&job->installed->release, SMALL_PACKAGE_RELEASES);
     uint64_t limit = small ? 2 * GIB : 4 * GIB;
-    if (writer->out->size < limit && !writer->is_zip64)
+    if (size < limit && !writer->is_zip64)
         return true;
     return err_set(err,
-                   "%s: the package has %" PRIu64 " bytes, and the recovery of Android %s opens "
+                   "%s: the package has at least %" PRIu64
+                   " bytes, and the recovery of Android %s opens "
                    "neither %" PRIu64 " GiB nor zip64; make the build smaller",
-                   writer->out->name, writer->out->size, job->installed->release.name, limit / GIB);
+                   writer->out->name, size, job->installed->release.name, limit / GIB);
+}
+
+/* What is known before anything is packed, so that most refusals need not wait for that. */
+static uint64_t least_size(const struct ota_job *job)
+{
+    uint64_t size = 0;
+    for (size_t i = 0; i < job->entries.count; i++) {
+        const struct zip_item *item = &job->entries.items[i];
+        if (item->packing == ZIP_PACK_STORE)
+            size += item->content.size;
+        else if (item->content.kind == CONTENT_ZIP_ENTRY)
+            size += item->content.entry->packed_size;
+    }
+    return size;
 }
 
 bool write_package(struct ota_job *job, struct storage *out, struct err *err)
@@ -114,11 +130,11 @@ bool write_package(struct ota_job *job, struct storage *out, struct err *err)
     if (signing.signer && signing.jar_entries)
         writer.hash = signer_key_kind(signing.signer).hash;
     report_step(job->runtime, "Writing %s", out->name);
-    if (!write_metadata(job, &writer, err) ||
+    if (!check_size(job, &writer, least_size(job), err) || !write_metadata(job, &writer, err) ||
         !zipwriter_add(&writer, job->entries.items, job->entries.count, err) ||
-        !check_size(job, &writer, err))
+        !check_size(job, &writer, out->size, err))
         return false;
     bool finished = signing.signer ? package_finish_signed(&writer, &signing, err)
                                    : zipwriter_finish(&writer, err);
-    return finished && check_size(job, &writer, err);
+    return finished && check_size(job, &writer, out->size, err);
 }

@@ -6,6 +6,8 @@
 /* It is signed elsewhere, later. */
 #define KEY_EXTERNAL "EXTERNAL"
 #define BLANKS " \t"
+#define FIELD_LIMIT 32
+#define LINE_LIMIT 20000
 
 static const char *const KEY_LISTS[] = {"META/apkcerts.txt", "META/apexkeys.txt"};
 
@@ -26,7 +28,7 @@ static bool parse_fields(char *line, struct props *fields)
         char *equals = strchr(line, '=');
         char *opening = equals ? equals + 1 + strspn(equals + 1, BLANKS) : NULL;
         char *closing = opening && *opening == '"' ? strchr(opening + 1, '"') : NULL;
-        if (!closing)
+        if (!closing || fields->count == FIELD_LIMIT)
             return false;
         *equals = '\0';
         *closing = '\0';
@@ -66,7 +68,10 @@ bool apkcerts_parse(struct props *keys, struct span raw, const struct signer_opt
     if (!text_decode(raw, &text, err))
         return false;
     struct lines lines = lines_of(&text);
+    size_t count = 0;
     for (char *line; (line = lines_next(&lines));) {
+        if (++count > LINE_LIMIT)
+            return err_set(err, "over the limit of %d lines", LINE_LIMIT);
         if (!parse_line(keys, line, suffixes, err))
             return err_wrap(err, "line %u", lines.number);
     }

@@ -13,7 +13,8 @@ static bool run(struct call *call, struct err *err)
     const char *input = call->args.items[0];
     const char *output = call->args.items[1];
     SCOPED_BUILD build = {0};
-    return check_output_spares(output, input, err) && open_new_build(call, input, &build, err) &&
+    return check_output_spares_inputs(call, output, input, err) &&
+           open_new_build(call, input, &build, err) &&
            build_save_image_zip(&build, flag_given(call, "bootable_zip"), output, &call->runtime,
                                 err);
 }

@@ -62,8 +62,9 @@ static bool run(struct call *call, struct err *err)
     SCOPED_RESIGN_OPTIONS options = {0};
     SCOPED_DRAFT draft = {0};
     SCOPED_BUFFER summary = {0};
-    if (!check_output_spares(output, input, err) || !open_new_build(call, input, &build, err) ||
-        !read_options(call, &build, &options, err) || !draft_open(&draft, output, err) ||
+    if (!check_output_spares_inputs(call, output, input, err) ||
+        !open_new_build(call, input, &build, err) || !read_options(call, &build, &options, err) ||
+        !draft_open(&draft, output, err) ||
         !build_resign(&build, &options, &call->runtime, &summary, err))
         return false;
     report_step(&call->runtime, "Writing %s", output);

@@ -10,7 +10,8 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BOOT_IMAGES images = {0};
     SCOPED_DRAFT draft = {0};
     /* The images are not stored, but a build whose images do not fit is of no use. */
-    if (!check_output_spares(output, input, err) || !open_new_build(call, input, &build, err) ||
+    if (!check_output_spares_inputs(call, output, input, err) ||
+        !open_new_build(call, input, &build, err) ||
         !build_boot_images(&build, &images, &call->runtime, err))
         return false;
     if (!tree_find_file(&build.tree, "OTA/bin/updater"))
