@@ -3,7 +3,8 @@
 #include <libdeflate.h>
 #include <zlib.h>
 
-#define DEFLATE_LEVEL 6
+/* On a ROM, level 6 takes a tenth longer to save a thousandth. */
+#define DEFLATE_LEVEL 5
 
 /* What zlib's data_type tells after inflate(Z_BLOCK). */
 #define UNUSED_BITS_MASK 7

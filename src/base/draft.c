@@ -24,7 +24,10 @@ bool draft_open(struct draft *draft, const char *path, struct err *err)
         return err_set(err, "%s: the output must be a regular file", path);
     draft->path = final_path(path);
     SCOPED_FREE char *directory = path_parent(draft->path);
-    return storage_open_unnamed(&draft->storage, *directory ? directory : ".", path, err);
+    if (!storage_open_unnamed(&draft->storage, *directory ? directory : ".", path, err))
+        return false;
+    draft->storage.will_be_synced = true;
+    return true;
 }
 
 /* For file systems that cannot give an open file a name. */

@@ -7,6 +7,7 @@
 
 #include "base/files.h"
 
+#define WRITE_BACK_STEP (4 * MIB)
 #define STREAM_PIECE_SIZE (256 * KIB)
 
 bool storage_open(struct storage *storage, const char *path, struct err *err)
@@ -148,7 +149,15 @@ bool storage_write(struct storage *storage, uint64_t offset, struct span bytes, 
 
 bool storage_append(struct storage *storage, struct span bytes, struct err *err)
 {
-    return storage_write(storage, storage->size, bytes, err);
+    uint64_t started = storage->size - storage->size % WRITE_BACK_STEP;
+    if (!storage_write(storage, storage->size, bytes, err))
+        return false;
+    uint64_t complete = storage->size - storage->size % WRITE_BACK_STEP;
+    /* Only a hint: the final sync reports any error. */
+    if (storage->will_be_synced && complete > started)
+        sync_file_range(storage->fd, (off_t)started, (off_t)(complete - started),
+                        SYNC_FILE_RANGE_WRITE);
+    return true;
 }
 
 bool storage_resize(struct storage *storage, uint64_t size, struct err *err)

@@ -16,6 +16,7 @@ struct storage {
     struct buffer memory;
     struct span view;
     int fd;
+    bool will_be_synced; /* so its data may start for the disk while more is written */
 };
 
 #define SCOPED_STORAGE SCOPED(storage_close) struct storage

@@ -15,16 +15,30 @@ static void find_streams(struct span file, enum diff_format format, struct strea
         streams_scan_gzip(file, streams);
 }
 
+struct search {
+    struct span file;
+    enum diff_format format;
+    struct streams *streams;
+};
+
+static bool run_search(void *searches, size_t index, struct err *err)
+{
+    (void)err;
+    const struct search *search = (const struct search *)searches + index;
+    find_streams(search->file, search->format, search->streams);
+    return true;
+}
+
 static void make_deflate_chunks(struct span source, struct span target,
                                 const struct diff_options *options, struct pieces *pieces)
 {
     SCOPED_STREAMS old = {0};
     SCOPED_STREAMS new = {0};
-    find_streams(target, options->format, &new);
-    if (new.list.count == 0 || !diff_zlib_is_classic())
-        return;
-    find_streams(source, options->format, &old);
-    pieces_of_streams(&old, &new, options, pieces);
+    struct search searches[] = {{source, options->format, &old}, {target, options->format, &new}};
+    struct err none;
+    pool_for_each(options->pool, ARRAY_COUNT(searches), run_search, searches, &none);
+    if (new.list.count > 0 && diff_zlib_is_classic())
+        pieces_of_streams(&old, &new, options, pieces);
 }
 
 static void write_imgdiff(const struct pieces *pieces, struct buffer *patch)
