@@ -56,10 +56,10 @@ END
 
 test_firmware_is_written_whole_and_patched() {
     make_pair
-    noise 1 50000 | tee old.img >new.img
-    echo changed >>new.img
-    otaforge target-files -q old old.zip --add RADIO/radio.img=old.img
-    otaforge target-files -q new new.zip --add RADIO/radio.img=new.img
+    noise 1 50000 | tee earlier.img >radio.img
+    echo changed >>radio.img
+    otaforge target-files -q old old.zip --add RADIO/radio.img=earlier.img
+    otaforge target-files -q new new.zip --radio radio.img
     hooks <<'END'
 import common
 
@@ -73,21 +73,28 @@ def IncrementalOTA_InstallEnd(info):
     common.ZipWriteStr(info.output_zip, "radio.img.p", common.Difference(new, old).ComputePatch()[2])
     name = ":".join(map(str, common.GetTypeAndDevice("/radio", info.info_dict)
                         + (old.size, old.sha1, new.size, new.sha1)))
+    # The simulated device starts with no firmware.
+    common.ZipWriteStr(info.output_zip, "installed.img", old.data)
+    info.script.WriteRawImage("/radio", "installed.img")
     info.script.CacheFreeSpaceCheck(old.size)
     info.script.PatchCheck(name)
     info.script.ApplyPatch(name, "-", new.size, new.sha1, old.sha1, "radio.img.p")
+    info.script.PatchCheck(f"EMMC:/dev/block/by-name/radio:{new.size}:{new.sha1}")
 END
     expect_status 0 ota --check -s device new.zip full.zip
     assert_lacks "$OUTPUT" 'is not in the package'
-    unzip -p full.zip modem.bin | cmp - new.img
-    assert_has "$(script_of full.zip)" "by-name/radio:50008:$(sha1sum <new.img | cut -c-40)"
+    unzip -p full.zip modem.bin | cmp - radio.img
+    assert_has "$(script_of full.zip)" "by-name/radio:50008:$(sha1sum <radio.img | cut -c-40)"
 
-    ota -s device -i old.zip new.zip inc.zip
-    unzip -q inc.zip radio.img.p
-    otaforge bspatch old.img patched.img radio.img.p
-    cmp patched.img new.img
-    (($(stat -c %s radio.img.p) < 1000))
+    ota --check -s device -i old.zip new.zip inc.zip
+    (($(unzip -p inc.zip radio.img.p | wc -c) < 1000))
     assert_has "$(script_of inc.zip)" 'apply_patch_space(50000)' 'package_extract_file("radio.img.p")'
+
+    set_prop new/system/build.prop ro.build.version.sdk 29
+    set_prop old/system/build.prop ro.build.version.sdk 29
+    otaforge target-files -q old old.zip --add RADIO/radio.img=earlier.img
+    ota --check -s device -i old.zip new --radio radio.img inc.zip
+    assert_has "$(script_of inc.zip)" 'patch_partition("EMMC:/dev/block/by-name/radio:50008:'
 }
 
 test_hooks_see_the_builds_and_the_options() {

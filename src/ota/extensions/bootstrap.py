@@ -5,13 +5,14 @@ import sys
 sys.path[:] = [folder for folder in sys.path if folder]
 
 import importlib
-import importlib.abc
 import importlib.machinery
 import os
 import types
 
 
-class EmbeddedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+class EmbeddedModules:
+    """A finder and a loader. Their base classes would take long to import."""
+
     def __init__(self, sources: "dict[str, str]") -> None:
         self.sources = sources
 
@@ -20,7 +21,10 @@ class EmbeddedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     ) -> "importlib.machinery.ModuleSpec | None":
         if fullname not in self.sources:
             return None
-        return importlib.machinery.ModuleSpec(fullname, self)
+        return importlib.machinery.ModuleSpec(fullname, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: object) -> None:
+        """Asks for a plain module."""
 
     def exec_module(self, module: types.ModuleType) -> None:
         name = module.__name__

@@ -210,8 +210,8 @@ class EdifyGenerator:
 
     def PatchCheck(self, filename: str, *sha1: str) -> None:
         images = images_of(filename)
-        if "patch_partition" in self.features and len(images) == 2:
-            self.PatchPartitionCheck(images[1][0], images[0][0])
+        if "patch_partition" in self.features and len(images) in (1, 2):
+            self.PatchPartitionCheck(images[-1][0], images[0][0])
             return
         # Only with SHA-1s as arguments does the saved copy stand in for a half-written partition.
         sums = sha1 or [image_sum for _, image_sum in images]

@@ -5,7 +5,6 @@ import io
 import os
 import stat
 import zipfile
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Iterable, NoReturn
 
@@ -16,15 +15,17 @@ NUMERIC_SETTINGS = ("recovery_api_version", "fstab_version", "blocksize", "boot_
                     "recovery_size", "system_size", "vendor_size", "userdata_size", "cache_size")
 
 
-@dataclass
 class Partition:
-    mount_point: str
-    fs_type: str
-    device: str
-    length: int
-    context: str | None
-    medium: str  # "EMMC" or "MTD"; empty for a type that no stock updater knows
-    device2: str | None = None
+    """A row of recovery.fstab."""
+
+    device2 = None
+
+    def __init__(self, columns: list[str]) -> None:
+        self.mount_point, self.fs_type, self.device, length, options, medium = columns
+        self.length = int(length)
+        self.medium = medium  # "EMMC" or "MTD"; empty for a type that no stock updater knows
+        contexts = (option for option in options.split(",") if option.startswith("context="))
+        self.context = next(contexts, None)
 
 
 class Fstab(dict):  # type: ignore[type-arg]  # Python 3.8 cannot subscript dict
@@ -46,11 +47,8 @@ class InfoDict(dict):  # type: ignore[type-arg]
 
 def read_fstab(build: str) -> Fstab:
     fstab = Fstab()
-    rows = OTAFORGE.ask_rows(6, "fstab", build)
-    for mount_point, fs_type, device, length, options, medium in rows:
-        contexts = (option for option in options.split(",") if option.startswith("context="))
-        row = Partition(mount_point, fs_type, device, int(length), next(contexts, None), medium)
-        fstab.setdefault(mount_point, row)
+    for row in map(Partition, OTAFORGE.ask_rows(6, "fstab", build)):
+        fstab.setdefault(row.mount_point, row)
     return fstab
 
 

@@ -1,4 +1,5 @@
 /* Requests that add to the package, or that have otaforge write a step or a patch. */
+#include <inttypes.h>
 #include <sys/stat.h>
 
 #include "diff/diff.h"
@@ -113,12 +114,19 @@ static bool give_format(struct request *request, struct err *err)
 
 static bool give_cache_check(struct request *request, struct err *err)
 {
+    struct ota_job *job = request->job;
     uint64_t size = 0;
     if (!str_to_number(request_text(request, 0), 10, &size))
         return err_set(err, "CacheFreeSpaceCheck needs a number of bytes");
-    if (!ota_need_cache(request->job, size, "firmware", err))
+    if (!ota_need_cache(job, size, "firmware", err))
         return false;
-    script_check_cache(request->job);
+    /* Such an updater has no apply_patch_check, with which the usual step finds the saved copy. */
+    if (release_has(&job->updater->release, FEATURE_PATCH_PARTITION)) {
+        edify_add(&job->script, "apply_patch_space(%" PRIu64 ")", size);
+        edify_or_abort(&job->script, "/cache needs %" PRIu64 " bytes free.", size);
+    } else {
+        script_check_cache(job);
+    }
     return give_steps(request);
 }
 
