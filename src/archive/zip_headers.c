@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/text.h"
+
 #define VERSION_CLASSIC 20
 #define VERSION_ZIP64 45
 /* 2009-01-01 00:00, the date of all entries. */
@@ -25,20 +27,11 @@ static bool is_zip64(const struct zip_record *record)
 /* Names on Linux are bytes. Claim UTF-8 only for those that are, or readers reject them. */
 static bool is_non_ascii_utf8(const char *name)
 {
-    bool non_ascii = false;
-    for (const uint8_t *at = (const uint8_t *)name; *at;) {
-        uint8_t lead = *at++;
-        if (lead < 0x80)
-            continue;
-        if (lead < 0xC2 || lead > 0xF4)
-            return false;
-        non_ascii = true;
-        for (int more = 1 + (lead >= 0xE0) + (lead >= 0xF0); more > 0; more--) {
-            if ((*at++ & 0xC0) != 0x80)
-                return false;
-        }
+    for (const uint8_t *at = (const uint8_t *)name; *at; at++) {
+        if (*at >= 0x80)
+            return text_is_utf8(name);
     }
-    return non_ascii;
+    return false;
 }
 
 /* The fields that the local and the central header share. */

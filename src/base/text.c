@@ -60,16 +60,18 @@ static bool convert_to_utf8(struct span raw, const char *encoding, struct buffer
 
 static void normalise_lines(struct span raw, struct buffer *text)
 {
+    const struct span mark = span_of_text(UTF8_MARK);
     uint8_t *out = buffer_resize(text, raw.size + 1);
     size_t size = 0;
     for (size_t i = 0; i < raw.size; i++) {
+        uint8_t byte = raw.data[i];
         uint8_t next = i + 1 < raw.size ? raw.data[i + 1] : 0;
-        bool starts_line = size == 0 || out[size - 1] == '\n';
-        /* Joining files leaves their marks in the middle. */
-        if (starts_line && span_starts_with(span_from(raw, i), span_of_text(UTF8_MARK)))
-            i += strlen(UTF8_MARK) - 1;
-        else if (raw.data[i] != '\r')
-            out[size++] = raw.data[i];
+        /* Joining files leaves their marks at the starts of lines. */
+        bool may_be_mark = byte == mark.data[0] && (size == 0 || out[size - 1] == '\n');
+        if (may_be_mark && span_starts_with(span_from(raw, i), mark))
+            i += mark.size - 1;
+        else if (byte != '\r')
+            out[size++] = byte;
         else if (next != '\n' && next != '\r')
             out[size++] = '\n';
     }

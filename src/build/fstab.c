@@ -4,6 +4,7 @@
 #include "base/text.h"
 
 #define FSTAB_ROW_LIMIT 1000
+#define ROW_SIZE_LIMIT 4096
 
 static const struct {
     const char *fs_type;
@@ -102,6 +103,8 @@ static void close_up_equals(char *line)
 static bool parse_row(struct fstab *fstab, char *line, struct err *err)
 {
     line_cut_comment(line);
+    if (strlen(line) > ROW_SIZE_LIMIT)
+        return err_set(err, "over the limit of %d bytes for a row", ROW_SIZE_LIMIT);
     close_up_equals(line);
     if (strstr(line, "voldmanaged="))
         return true;

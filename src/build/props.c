@@ -5,6 +5,9 @@
 #include "base/str.h"
 #include "base/text.h"
 
+/* Look-up is linear, so bound it. Real files have a few hundred keys. */
+#define PROPS_LIMIT 10000
+
 void props_free(struct props *props)
 {
     for (size_t i = 0; i < props->count; i++) {
@@ -15,10 +18,20 @@ void props_free(struct props *props)
     *props = (struct props){0};
 }
 
+/* FNV-1a */
+static uint64_t hash_of_key(const char *key)
+{
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (const uint8_t *at = (const uint8_t *)key; *at; at++)
+        hash = (hash ^ *at) * 0x100000001B3U;
+    return hash;
+}
+
 static struct prop *find(const struct props *props, const char *key)
 {
+    uint64_t hash = hash_of_key(key);
     for (size_t i = 0; i < props->count; i++) {
-        if (str_equal(props->items[i].key, key))
+        if (props->items[i].key_hash == hash && str_equal(props->items[i].key, key))
             return &props->items[i];
     }
     return NULL;
@@ -32,7 +45,7 @@ void props_set(struct props *props, const char *key, const char *value)
         free(existing->value);
         existing->value = copy;
     } else {
-        LIST_PUSH(props, (struct prop){str_copy(key), copy});
+        LIST_PUSH(props, (struct prop){str_copy(key), copy, hash_of_key(key)});
     }
 }
 
@@ -49,7 +62,7 @@ static bool split_pair(char *line, struct prop *pair)
     if (!equals || equals == line)
         return false;
     *equals = '\0';
-    *pair = (struct prop){str_trim(line), str_trim(equals + 1)};
+    *pair = (struct prop){.key = str_trim(line), .value = str_trim(equals + 1)};
     return true;
 }
 

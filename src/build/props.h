@@ -4,12 +4,10 @@
 
 #include "base/bytes.h"
 
-/* For one file, since look-up is linear. Real files have a few hundred keys. */
-#define PROPS_LIMIT 10000
-
 struct prop {
     char *key;
     char *value;
+    uint64_t key_hash; /* keeps look-up fast among thousands of keys that start alike */
 };
 
 /* In the order in which keys were first set. Empty when zeroed. */

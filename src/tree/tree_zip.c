@@ -51,26 +51,47 @@ static bool is_absolute(const char *name, const char *separator)
     return str_starts_with(has_drive ? name + 2 : name, separator);
 }
 
+/* Turns "./a//b/" into "a/b". */
+static bool clean_path(const struct zipfile_entry *entry, const char *separator,
+                       struct buffer *path, struct err *err)
+{
+    static const char ESCAPES[] = "a name may not be absolute or have \"..\"; make the zip again";
+    if (strlen(entry->name) > TREE_PATH_LIMIT)
+        return fail(entry, "the name is over the limit of 4096 bytes", err);
+    if (is_absolute(entry->name, separator))
+        return fail(entry, ESCAPES, err);
+
+    uint8_t *out = buffer_resize(path, strlen(entry->name));
+    size_t size = 0;
+    size_t depth = 0;
+    for (const char *part = entry->name; *part;) {
+        const char *end = strchrnul(part, *separator);
+        size_t length = (size_t)(end - part);
+        if (length == 2 && part[0] == '.' && part[1] == '.')
+            return fail(entry, ESCAPES, err);
+        if (length > 1 || (length == 1 && part[0] != '.')) {
+            if (depth++ > 0)
+                out[size++] = '/';
+            memcpy(out + size, part, length);
+            size += length;
+        }
+        part = *end ? end + 1 : end;
+    }
+    buffer_resize(path, size);
+    return depth <= TREE_DEPTH_LIMIT ||
+           fail(entry, "nested deeper than the limit of 128 directories", err);
+}
+
 static bool add_name(struct named_entries *list, const struct zipfile_entry *entry,
                      const char *separator, struct err *err)
 {
-    if (strlen(entry->name) > TREE_PATH_LIMIT)
-        return fail(entry, "the name is over the limit of 4096 bytes", err);
-    SCOPED_STRINGS parts = str_split(entry->name, separator);
-    if (is_absolute(entry->name, separator) || strings_contain(&parts, ".."))
-        return fail(entry, "a name may not be absolute or have \"..\"; make the zip again", err);
-    if (parts.count > TREE_DEPTH_LIMIT)
-        return fail(entry, "nested deeper than the limit of 128 directories", err);
-
     SCOPED_BUFFER path = {0};
-    for (size_t i = 0; i < parts.count; i++) {
-        if (!str_equal(parts.items[i], "."))
-            buffer_printf(&path, "%s%s", path.size > 0 ? "/" : "", parts.items[i]);
+    if (!clean_path(entry, separator, &path, err))
+        return false;
+    if (path.size > 0) {
+        struct named_entry named = {buffer_take_text(&path), kind_of(entry, separator), entry};
+        LIST_PUSH(list, named);
     }
-    if (path.size == 0)
-        return true;
-    struct named_entry named = {buffer_take_text(&path), kind_of(entry, separator), entry};
-    LIST_PUSH(list, named);
     return true;
 }
 
