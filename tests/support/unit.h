@@ -36,6 +36,9 @@
 
 #define assert_span_equal(a, b) assert_true(span_equal(a, b))
 
+/* The bytes of a string literal, which may hold NULs. */
+#define BYTES(literal) span_of(literal, sizeof(literal) - 1)
+
 /* The same seed gives the same numbers on every machine. */
 struct rng {
     uint64_t state;
