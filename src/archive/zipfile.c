@@ -20,7 +20,10 @@ static bool read_zip64_end(struct zipfile *zip, struct directory_location *locat
                            struct err *err)
 {
     uint8_t locator[ZIP64_LOCATOR_SIZE];
-    if (zip->end_offset < sizeof locator)
+    /* Where the directory reaches the end record, what looks like a locator is part of a name. */
+    bool fills_the_gap = location->offset != ZIP_MAX32 && location->size != ZIP_MAX32 &&
+                         location->offset + location->size == zip->end_offset;
+    if (zip->end_offset < sizeof locator || fills_the_gap)
         return true;
     if (!storage_read(zip->storage, zip->end_offset - sizeof locator, locator, sizeof locator, err))
         return false;
