@@ -44,6 +44,8 @@ static void make_package(struct storage *package, struct span script, struct spa
     struct zip_item items[] = {
         {.name = UPDATE_BINARY_ENTRY, .content = content_of_span(span_of_text("updater"))},
         {.name = UPDATER_SCRIPT_ENTRY, .content = content_of_span(script)},
+        {.name = UPDATE_METADATA_ENTRY,
+         .content = content_of_span(span_of_text("ota-type=BLOCK\n"))},
         {.name = "blocks", .content = content_of_span(span_of(BLOCKS, sizeof BLOCKS))},
         {.name = "list", .content = content_of_span(list)},
         {.name = "patch", .content = content_of_span(text_patch())},
