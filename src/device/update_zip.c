@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <zip.h>
 
+#include "archive/zipfile.h"
 #include "base/str.h"
 
 #define PIECE_SIZE (256 * KIB)
@@ -107,10 +108,18 @@ static int compare_entries(const void *a, const void *b)
 static bool list_entries(struct update_zip *zip, zip_t *handle, struct err *err)
 {
     uint64_t count = (uint64_t)zip_get_num_entries(handle, 0);
+    uint64_t packed_room = zip->storage->size;
+    uint64_t expanded_room = ZIPFILE_EXPANDED_LIMIT;
     for (uint64_t i = 0; i < count; i++) {
         zip_stat_t facts;
         if (zip_stat_index(handle, i, ZIP_FL_ENC_RAW, &facts) != 0)
             return err_set(err, "its directory cannot be read: %s", zip_strerror(handle));
+        if (facts.comp_size > packed_room)
+            return err_set(err, "its entries overlap or run past its end, at %s", facts.name);
+        if (facts.size > expanded_room)
+            return err_set(err, "it expands to more than the limit of 128 GiB");
+        packed_room -= facts.comp_size;
+        expanded_room -= facts.size;
         LIST_PUSH(&zip->entries, (struct update_entry){str_copy(facts.name), i, facts.size,
                                                        facts.comp_method == ZIP_CM_STORE});
     }

@@ -1,6 +1,7 @@
 /* Walks a zip's records the way recovery does. */
 #include <limits.h>
 
+#include "archive/zipfile.h"
 #include "base/reader.h"
 #include "base/str.h"
 #include "device/traits.h"
@@ -13,7 +14,6 @@
 #define CENTRAL_HEADER_SIZE 46
 #define END_RECORD_SIZE 22
 #define COMMENT_LIMIT 0xffff
-#define DIRECTORY_LIMIT (128 * MIB)
 #define SEE_ZIP64 0xffffffffU
 
 enum {
@@ -53,6 +53,24 @@ static bool find_end_record(const struct storage *storage, struct end_record *en
         return true;
     }
     return err_set(err, "it is no zip, or it is cut short: it has no end record");
+}
+
+/* libzip would load whatever directory a zip64 record claims. A damaged record is left to it. */
+static bool check_zip64_claims(const struct storage *storage, const struct end_record *end,
+                               struct err *err)
+{
+    uint8_t locator[ZIP64_LOCATOR_SIZE];
+    uint8_t record[ZIP64_END_SIZE];
+    if (!storage_read(storage, end->offset - sizeof locator, locator, sizeof locator, err) ||
+        get_le32(locator) != ZIP64_LOCATOR_MAGIC ||
+        !storage_read(storage, get_le64(locator + 8), record, sizeof record, err) ||
+        get_le32(record) != ZIP64_END_MAGIC)
+        return true;
+    if (get_le64(record + 32) > ZIPFILE_ENTRY_LIMIT ||
+        get_le64(record + 40) > ZIPFILE_DIRECTORY_LIMIT)
+        return err_set(err, "it is over the limit of %u entries or 128 MiB of directory",
+                       ZIPFILE_ENTRY_LIMIT);
+    return true;
 }
 
 static bool check_name(struct span name, const struct release *release, struct err *err)
@@ -105,7 +123,7 @@ static bool check_directory(const struct storage *storage, const struct end_reco
                             const struct release *release, struct err *err)
 {
     if (end->directory_offset > end->offset ||
-        end->offset - end->directory_offset > DIRECTORY_LIMIT)
+        end->offset - end->directory_offset > ZIPFILE_DIRECTORY_LIMIT)
         return err_set(err, "its directory is not where the end record says");
     SCOPED_BUFFER directory = {0};
     size_t size = end->offset - end->directory_offset;
@@ -134,6 +152,8 @@ bool update_zip_check_layout(const struct storage *storage, const struct release
     struct end_record end = {0};
     uint8_t first[4];
     if (!find_end_record(storage, &end, err) || !storage_read(storage, 0, first, sizeof first, err))
+        return false;
+    if (!check_zip64_claims(storage, &end, err))
         return false;
     if (end.entry_count == 0)
         return err_set(err, "it has no entries");

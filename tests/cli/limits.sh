@@ -18,6 +18,12 @@ refuses() {
     [[ ! -e out.zip ]]
 }
 
+# Usage: both_readers_refuse ZIP PART  The simulated device has a zip reader of its own.
+both_readers_refuse() {
+    refuses "$@"
+    expect_error "$2" with_memory_cap otaforge verify -t 1 "$1"
+}
+
 # Usage: refuses_text NAME PART  With standard input as that file of a build.
 refuses_text() {
     [[ -f tf.zip ]] || make_target_files tf.zip new
@@ -34,13 +40,15 @@ test_the_count_of_entries() {
         printf 'PK\6\7' && head -c 16 /dev/zero
         printf 'PK\5\6' && head -c 18 /dev/zero
     } >many.zip
-    refuses many.zip 'over the limit of 500000 entries'
+    both_readers_refuse many.zip 'over the limit of 500000 entries'
 }
 
 test_claimed_sizes() {
     make_target_files tf.zip new
     edit_zip tf.zip bomb.zip add_claim SYSTEM/bomb $((129 << 30)) $((200 << 20))
-    refuses bomb.zip 'SYSTEM/bomb: the zip expands to more than the limit of 128 GiB'
+    both_readers_refuse bomb.zip 'expands to more than the limit of 128 GiB'
+    edit_zip tf.zip bomb.zip overlap
+    both_readers_refuse bomb.zip 'entries overlap'
     edit_zip tf.zip bomb.zip add_claim SYSTEM/bomb $((1 << 30)) 1000
     refuses bomb.zip 'SYSTEM/bomb: 1000 bytes cannot expand to 1073741824'
     edit_zip tf.zip bomb.zip add_claim BOOT/second $((3 << 30)) $((4 << 20))

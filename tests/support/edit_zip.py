@@ -51,14 +51,25 @@ def add_claim(source, out, name, size, packed_size):
     out.start_dir += entry.compress_size
 
 
-EDITS = {edit.__name__: edit for edit in (copy, backslashes, windows, add, add_many, add_claim)}
+def overlap(source, out):
+    """Each entry again under other names, which share its data."""
+    copy(source, out)
+    for number, entry in enumerate(out.infolist() * 3):
+        twin = zipfile.ZipInfo(f"twin{number}")
+        for field in ("header_offset", "CRC", "file_size", "compress_size"):
+            setattr(twin, field, getattr(entry, field))
+        out.filelist.append(twin)
+
+
+EDITS = (copy, backslashes, windows, add, add_many, add_claim, overlap)
 
 
 def main():
     source_path, out_path, edit, *arguments = sys.argv[1:]
     warnings.filterwarnings("ignore", "Duplicate name")
     with zipfile.ZipFile(source_path) as source, zipfile.ZipFile(out_path, "w") as out:
-        EDITS[edit](source, out, *arguments)
+        by_name = {function.__name__: function for function in EDITS}
+        by_name[edit](source, out, *arguments)
 
 
 main()
