@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # What the tests of input forms and refusals share. Source it after cli.sh.
 
+# Looked up once: a version manager's wrapper takes longer to start than our scripts take to run.
+PYTHON=$(python3 -IS -c 'import sys; print(sys.executable)')
+
 ota() {
     otaforge ota -q -k "$TESTKEY" "$@"
 }
@@ -13,7 +16,7 @@ make_target_files() {
 
 # Usage: edit_zip IN.zip OUT.zip EDIT [ARGUMENT]...  See edit_zip.py.
 edit_zip() {
-    python3 -IS "$ROOT/tests/support/edit_zip.py" "$@"
+    "$PYTHON" -IS "$ROOT/tests/support/edit_zip.py" "$@"
 }
 
 # Usage: put_in_zip ZIP NAME  Adds or replaces an entry with standard input.
