@@ -3,6 +3,7 @@
 #include <openssl/crypto.h>
 
 #include "base/files.h"
+#include "base/text.h"
 #include "release/apkcerts.h"
 #include "release/build_apks.h"
 #include "sign/apk_signers.h"
@@ -154,12 +155,27 @@ static bool rewrite_hex(struct rewriting *rewriting, const char *path, struct sp
     return true;
 }
 
+/* Turns UTF-16 into UTF-8, and so drops the declaration, which would name the wrong encoding. */
+static bool narrow_xml(struct buffer *xml, struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    if (!text_decode(buffer_span(xml), &text, err))
+        return false;
+    const char *start = buffer_text(&text);
+    const char *declaration_end = str_starts_with(start, "<?xml") ? strstr(start, "?>") : NULL;
+    buffer_resize(xml, 0);
+    buffer_add_text(xml, declaration_end ? declaration_end + strlen("?>") : start);
+    return true;
+}
+
 static bool rewrite_file(struct rewriting *rewriting, struct node *node, struct err *err)
 {
     SCOPED_BUFFER old = {0};
     SCOPED_BUFFER new = {0};
     if (!build_read_small_file(rewriting->build, node->path, &old, err))
         return false;
+    if (text_is_wide(buffer_span(&old)) && !narrow_xml(&old, err))
+        return err_wrap(err, "%s: %s", rewriting->build->origin, node->path);
     for (size_t at = 0; at < old.size;) {
         size_t digits = strspn(buffer_text(&old) + at, HEX_DIGITS);
         if (digits == 0)
@@ -168,8 +184,10 @@ static bool rewrite_file(struct rewriting *rewriting, struct node *node, struct 
             return err_wrap(err, "%s: %s", rewriting->build->origin, node->path);
         at += digits;
     }
-    content_free(&node->content);
-    node->content = content_of_buffer(&new);
+    if (!span_equal(buffer_span(&old), buffer_span(&new))) {
+        content_free(&node->content);
+        node->content = content_of_buffer(&new);
+    }
     return true;
 }
 

@@ -4,6 +4,8 @@
 source "$(dirname "$0")/../support/cli.sh"
 # shellcheck source=tests/support/forms.sh
 source "$ROOT/tests/support/forms.sh"
+# shellcheck source=tests/support/signing.sh
+source "$ROOT/tests/support/signing.sh"
 
 # Usage: save_as FORM  Rewrites standard input. Each form has several quirks, to keep the tests
 # short; tests/unit/base.c takes them one by one.
@@ -115,6 +117,17 @@ test_certificates_keys_and_passwords() {
         ANDROID_PW_FILE=saved/passwords otaforge ota -q -k saved/key new saved.zip
         cmp clean.zip saved.zip
     done
+}
+
+test_mac_permissions_in_utf16_gets_the_new_certificate() {
+    make_product new new 21
+    openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=release \
+        -keyout release.pk8 -out release.x509.pem 2>/dev/null
+    echo "<?xml version='1.0' encoding='UTF-16'?><signer signature='$(hex_of "$TESTKEY")'/>" |
+        save_as powershell >new/system/etc/mac_permissions.xml
+    otaforge sign-target-files -q -k "$TESTKEY=release" new signed.zip
+    assert_equal "<signer signature='$(hex_of release)'/>" \
+        "$(unzip -p signed.zip SYSTEM/etc/mac_permissions.xml)"
 }
 
 test_scatter_and_parameter_files() {
