@@ -202,6 +202,20 @@ test_a_full_partition_keeps_no_old_files_as_sources() {
     (($(stat -c %s roomy.zip) < 100000 && $(stat -c %s tight.zip) > 200000))
 }
 
+test_a_small_file_is_not_patched_from_a_huge_stranger() {
+    local size flags=(--set system_size=64M --set cache_size=64M)
+    make_product old old
+    make_product new new
+    noise 1 50000 >new/system/lib/small.so
+    for size in 100000 17000000; do
+        { noise 1 50000; head -c $size /dev/zero; } | tee old/system/lib/large.so >new/system/lib/large.so
+        otaforge target-files -q old old.zip "${flags[@]}"
+        otaforge ota -q -k "$TESTKEY" -i old.zip new "$size.zip" "${flags[@]}"
+    done
+    unzip -tq 100000.zip patch/system/lib/small.so.p
+    unzip -tq 17000000.zip system/lib/small.so
+}
+
 test_it_runs_under_aosps_name() {
     make_product new new
     ln -s "$OTAFORGE" ota_from_target_files

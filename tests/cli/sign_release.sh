@@ -18,17 +18,6 @@ product_with_app() {
     add_app "$1" App testkey "$APP"
 }
 
-# Usage: type_from_docs HEADING  Runs the shell blocks under that heading, as they are written.
-type_from_docs() {
-    local commands
-    commands=$(awk -v heading="$1" '
-        /^```/ { in_block = $0 == "```sh"; next }
-        in_block { if (in_section) print; next }
-        /^#/ { sub(/^#+ /, ""); in_section = $0 == heading }' "$ROOT/docs/signing.md")
-    [[ $commands == *otaforge* ]] || fail "docs/signing.md has no commands under '$1'"
-    eval "$commands"
-}
-
 # Usage: signers_of TARGET_FILES  Lines of "APK FINGERPRINT", with the start of the fingerprint.
 signers_of() {
     { otaforge check_target_files_signatures "$1" 2>/dev/null || true; } |
@@ -53,15 +42,15 @@ test_the_release_guide_and_the_rotations_work_as_written() {
     make_product installed old
     otaforge target-files installed installed.zip
     cp "$TESTKEY".* old-keys
-    type_from_docs "Make the keys"
-    type_from_docs "Sign a release"
+    type_from_docs signing.md "Make the keys"
+    type_from_docs signing.md "Sign a release"
 
     expect_error "matches no trusted key" \
         otaforge verify ota.zip --source installed.zip --target signed.zip
-    type_from_docs "From test keys to release keys"
+    type_from_docs signing.md "From test keys to release keys"
     assert_whole_file_signature rotation.zip "$TESTKEY"
 
-    type_from_docs "A new OTA key"
+    type_from_docs signing.md "A new OTA key"
     assert_equal "$(signers_of signed.zip)" "$(signers_of rotated.zip)"
     expect_error "matches no trusted key" \
         otaforge verify ota.zip --source rotated.zip --target signed.zip
@@ -73,8 +62,8 @@ test_the_release_guide_works_through_softhsm() {
     add_app out/target/product/demo Settings platform
     use_scratch_softhsm
     export OTAFORGE_KEY_PASSWORD=1234
-    type_from_docs "Keys on an HSM"
-    type_from_docs "Sign a release"
+    type_from_docs signing.md "Keys on an HSM"
+    type_from_docs signing.md "Sign a release"
     assert_has "$(cat release-keys/platform.pk8)" "pkcs11:token=release;object=platform"
     assert_whole_file_signature ota.zip release-keys/releasekey
     unzip -q signed.zip SYSTEM/app/Settings.apk

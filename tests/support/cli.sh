@@ -76,6 +76,17 @@ script_of() {
     unzip -p "$1" META-INF/com/google/android/updater-script
 }
 
+# Usage: type_from_docs PAGE HEADING  Runs the shell blocks under that heading, as they are written.
+type_from_docs() {
+    local commands
+    commands=$(awk -v heading="$2" '
+        /^```/ { in_block = $0 == "```sh"; next }
+        in_block { if (in_section) print; next }
+        /^#/ { sub(/^#+ /, ""); in_section = $0 == heading }' "$ROOT/docs/$1")
+    [[ $commands == *otaforge* ]] || fail "docs/$1 has no commands under '$2'"
+    eval "$commands"
+}
+
 run_tests() {
     local name scratch status failed=0
     for name in $(compgen -A function test_); do

@@ -10,6 +10,8 @@
 #define LEAD_SAMPLES 4
 #define LEAD_PART 32
 #define SMALLEST_WORTH_A_NAMESAKE KIB
+/* A source and a target of this size together are no strain on any device's memory. */
+#define SMALL_PAIR_SIZE (16 * MIB)
 
 struct candidate {
     struct item *item;
@@ -22,6 +24,7 @@ struct chooser {
     struct similar_files similar;
     struct item_list dropped; /* old files that go away, by base name */
     uint64_t cache_size;
+    uint64_t pair_size_limit;
 };
 
 static bool is_changed_file(const struct item *item)
@@ -91,6 +94,13 @@ static bool may_read_new(const struct chooser *chooser, const struct item *targe
     return is_ready && copy_fits_cache(chooser, source->new);
 }
 
+/* The updater holds both in memory, so a stranger may not need more than a changed file does. */
+static bool fits_memory(const struct chooser *chooser, const struct item *target,
+                        const struct node *source)
+{
+    return source->content.size + target->new->content.size <= chooser->pair_size_limit;
+}
+
 static struct candidate most_similar(struct chooser *chooser, const struct item *target)
 {
     size_t to_beat = sketch_overlap(&target->new_sketch, &target->old_sketch) +
@@ -101,11 +111,12 @@ static struct candidate most_similar(struct chooser *chooser, const struct item 
         struct item *source = chooser->plan->items.items[similar.id / 2];
         if (similar.shared < to_beat)
             break;
-        if (source == target)
+        bool is_old = similar.id % 2 == 0;
+        if (source == target || !fits_memory(chooser, target, is_old ? source->old : source->new))
             continue;
-        if (similar.id % 2 == 0 && may_read_old(chooser, target, source))
+        if (is_old && may_read_old(chooser, target, source))
             return (struct candidate){source, DELIVER_FROM_OLD};
-        if (similar.id % 2 == 1 && may_read_new(chooser, target, source))
+        if (!is_old && may_read_new(chooser, target, source))
             return (struct candidate){source, DELIVER_FROM_NEW};
     }
     return (struct candidate){0};
@@ -167,6 +178,17 @@ static void index_sources(struct chooser *chooser)
     LIST_SORT(&chooser->dropped, compare_base_names);
 }
 
+static uint64_t largest_own_pair(const struct item_list *targets)
+{
+    uint64_t largest = SMALL_PAIR_SIZE;
+    for (size_t i = 0; i < targets->count; i++) {
+        const struct item *item = targets->items[i];
+        if (has_old_version(item))
+            largest = MAX(largest, item->old->content.size + item->new->content.size);
+    }
+    return largest;
+}
+
 static void forget_earlier_choices(struct plan *plan)
 {
     plan->from_old.count = 0;
@@ -190,6 +212,7 @@ void plan_choose_sources(struct plan *plan, bool own_path_only)
             LIST_PUSH(&targets, plan->items.items[i]);
     }
     LIST_SORT(&targets, compare_targets);
+    chooser.pair_size_limit = largest_own_pair(&targets);
     if (!own_path_only && targets.count > 0)
         index_sources(&chooser);
 
