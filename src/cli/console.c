@@ -14,14 +14,13 @@ void console_print_line(const char *prefix, const char *message)
 {
     /* Messages quote names from strangers' files, which must not steer the terminal. */
     SCOPED_BUFFER line = {0};
-    for (const uint8_t *at = (const uint8_t *)message; *at; at++) {
-        bool is_c1_control = at[0] == 0xC2 && at[1] >= 0x80 && at[1] <= 0x9F;
-        if (is_c1_control)
-            buffer_printf(&line, "\\xc2\\x%02x", *++at);
-        else if ((*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7F)
-            buffer_printf(&line, "\\x%02x", *at);
-        else
-            buffer_add_byte(&line, *at);
+    while (*message) {
+        size_t length = strcspn(message, "\n\t");
+        SCOPED_FREE char *piece = str_of_span(span_of(message, length));
+        buffer_add_printable(&line, piece);
+        message += length;
+        if (*message)
+            buffer_add_byte(&line, (uint8_t)*message++);
     }
     fprintf(stderr, "%s%s\n", prefix, buffer_text(&line));
 }

@@ -54,6 +54,17 @@ static struct device_partition *partition_of(const struct applypatch *tool,
                                     fields->items[1]);
 }
 
+bool applypatch_names_unknown_firmware(const struct applypatch *tool, const char *name)
+{
+    if (!names_partition(name) || !tool->device->has_fstab)
+        return false;
+    SCOPED_STRINGS fields = str_split(name, ":");
+    const struct device_partition *partition = partition_of(tool, &fields);
+    return partition && !partition->image && !partition->root && partition->blocks.count == 0 &&
+           !str_equal(partition->mount_point, "/boot") &&
+           !str_equal(partition->mount_point, "/recovery");
+}
+
 /* The shortest of the listed images that the partition starts with. */
 static struct blob *load_partition(const struct applypatch *tool, const char *name)
 {

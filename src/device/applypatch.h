@@ -42,6 +42,9 @@ struct partition_spec {
 
 bool applypatch_parse_spec(const char *name, struct partition_spec *spec);
 
+/* Whether it names a partition such as the radio's, whose bytes neither a build nor the script
+ * gave. */
+bool applypatch_names_unknown_firmware(const struct applypatch *tool, const char *name);
 /* NULL if it cannot be read, or if a partition holds none of the images that its name lists. */
 struct blob *applypatch_load(const struct applypatch *tool, const char *name);
 /* With no choices, it is enough that the name can be loaded. */

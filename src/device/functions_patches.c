@@ -13,6 +13,21 @@ static bool read_size(const struct invocation *call, size_t index, uint64_t *siz
            err_set(call->err, "%s: \"%s\" is no number of bytes", call->name, arg(call, index));
 }
 
+/* Each function here takes what it reads as its first argument. */
+static bool reads_unknown_firmware(struct invocation *call)
+{
+    struct applypatch tool = tool_of(call);
+    return applypatch_names_unknown_firmware(&tool, arg(call, 0));
+}
+
+static bool give_unknown_firmware(struct invocation *call)
+{
+    SCOPED_STRINGS fields = str_split(arg(call, 0), ":");
+    SCOPED_FREE char *what =
+        str_format("%s of the firmware that %s holds", call->name, fields.items[1]);
+    return give_unknown(call, what);
+}
+
 static bool run_apply_patch(struct invocation *call)
 {
     struct patch_request request = {
@@ -32,6 +47,8 @@ static bool run_apply_patch(struct invocation *call)
             return err_set(call->err, "apply_patch() takes pairs of a SHA-1 and a patch");
         choices[i] = (struct source_choice){pair[0].text, pair[1].blob};
     }
+    if (reads_unknown_firmware(call))
+        return give_unknown_firmware(call);
     request.choices = choices;
     struct applypatch tool = tool_of(call);
     return give_truth(call, applypatch_apply(&tool, &request));
@@ -39,6 +56,8 @@ static bool run_apply_patch(struct invocation *call)
 
 static bool run_apply_patch_check(struct invocation *call)
 {
+    if (reads_unknown_firmware(call))
+        return give_unknown_firmware(call);
     SCOPED_FREE struct source_choice *choices = mem_alloc(call->count - 1, sizeof *choices);
     for (size_t i = 1; i < call->count; i++)
         choices[i - 1].sha1 = arg(call, i);
@@ -55,6 +74,8 @@ static bool run_apply_patch_space(struct invocation *call)
 
 static bool run_read_file(struct invocation *call)
 {
+    if (reads_unknown_firmware(call))
+        return give_unknown_firmware(call);
     struct applypatch tool = tool_of(call);
     struct blob *blob = applypatch_load(&tool, arg(call, 0));
     if (!blob && updater_has(call, TRAIT_READ_FILE_ABORTS))
@@ -67,6 +88,9 @@ static bool run_read_file(struct invocation *call)
 static bool run_sha1_check(struct invocation *call)
 {
     const struct edify_value *data = &call->args[0];
+    call->result->is_unknown = data->is_unknown;
+    if (data->is_unknown)
+        return true;
     if (!data->text && !data->blob)
         return give_failure(call, NULL, "there are no bytes to hash");
     struct hex_digest of_text = sha1_hex(span_of_text(data->text ? data->text : ""));
@@ -94,6 +118,8 @@ static bool run_patch_partition_check(struct invocation *call)
     struct partition_spec source;
     if (!read_spec(call, 0, &target) || !read_spec(call, 1, &source))
         return false;
+    if (reads_unknown_firmware(call))
+        return give_unknown_firmware(call);
     struct applypatch tool = tool_of(call);
     struct source_choice choice = {.sha1 = source.sha1};
     return give_truth(call, applypatch_load(&tool, arg(call, 0)) ||
@@ -108,6 +134,8 @@ static bool run_patch_partition(struct invocation *call)
         return false;
     if (!call->args[2].blob)
         return err_set(call->err, "patch_partition() has no patch");
+    if (reads_unknown_firmware(call))
+        return give_unknown_firmware(call);
     struct source_choice choice = {source.sha1, call->args[2].blob};
     struct patch_request request = {.source = arg(call, 1),
                                     .target = arg(call, 0),

@@ -73,7 +73,7 @@ def IncrementalOTA_InstallEnd(info):
     common.ZipWriteStr(info.output_zip, "radio.img.p", common.Difference(new, old).ComputePatch()[2])
     name = ":".join(map(str, common.GetTypeAndDevice("/radio", info.info_dict)
                         + (old.size, old.sha1, new.size, new.sha1)))
-    # The simulated device starts with no firmware.
+    # The simulated device applies the patch only to firmware that it knows.
     common.ZipWriteStr(info.output_zip, "installed.img", old.data)
     info.script.WriteRawImage("/radio", "installed.img")
     info.script.CacheFreeSpaceCheck(old.size)

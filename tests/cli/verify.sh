@@ -225,6 +225,24 @@ test_programs_and_vendor_functions_are_not_run() {
     [[ ! -e ran ]] || fail "the program ran"
 }
 
+test_installed_firmware_is_not_known_and_not_simulated() {
+    start incremental
+    local sha1=0123456789012345678901234567890123456789
+    local radio="\"EMMC:/dev/block/by-name/radio:100:$sha1\""
+    cat >>"$SCRIPT" <<END
+assert(apply_patch_check($radio), sha1_check(read_file($radio), "$sha1"));
+apply_patch($radio, "-", "$sha1", 100, "$sha1", package_extract_file("patch/boot.img.p")) || abort();
+assert(getprop("ro.bootloader") == "one" || getprop("ro.bootloader") == "two");
+assert(is_substring("one", getprop("ro.baseband")));
+END
+    repack
+    expect_status 0 verify_damaged --power-cuts
+    assert_has "$OUTPUT" 'apply_patch of the firmware that /dev/block/by-name/radio holds' ro.bootloader
+    expect_error ro.bootloader verify_damaged --prop ro.bootloader=three
+    edit_script 's|by-name/radio|by-name/boot|g'
+    expect_fault install '/boot'
+}
+
 test_the_script_cannot_write_to_the_host() {
     start full
     echo "package_extract_file(\"boot.img\", \"/tmp/..$PWD/escaped\"); delete(\"$PWD/new.zip\");" >>"$SCRIPT"
