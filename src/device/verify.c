@@ -281,7 +281,8 @@ static void note_limits_of(struct simulation *simulation, const struct compariso
         simulation_skip(simulation, "the labels of %zu paths, left to recovery's file_contexts",
                         comparison->labels_left_to_device);
     if (comparison->symlinks_with_other_label > 0)
-        simulation_note(simulation, "symlinks that may not have the label that the build gives them: %zu",
+        simulation_note(simulation,
+                        "symlinks that may not have the label that the build gives them: %zu",
                         comparison->symlinks_with_other_label);
 }
 

@@ -288,7 +288,7 @@ test_patch_data_that_is_compressed() {
     start 25
     unpack_package incremental --block
     head -c 5000 /dev/zero >>pkg/system.patch.dat
-    repack -n .none
+    STORED=.none repack
     expect_error 'system.patch.dat is compressed' verify_damaged
 }
 

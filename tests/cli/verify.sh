@@ -192,7 +192,7 @@ test_bytes_changed_after_signing() {
 test_a_system_partition_that_is_too_small() {
     start full
     noise 1 17000000 >pkg/system/etc/large
-    repack -0
+    STORED=large repack
     expect_error 'No space left' verify_damaged
 }
 
@@ -247,7 +247,7 @@ test_the_script_cannot_write_to_the_host() {
     start full
     echo "package_extract_file(\"boot.img\", \"/tmp/..$PWD/escaped\"); delete(\"$PWD/new.zip\");" >>"$SCRIPT"
     repack
-    verify_damaged >/dev/null || true
+    expect_status 1 verify_damaged
     [[ ! -e escaped && -e new.zip ]] || fail "the script reached the host"
 }
 

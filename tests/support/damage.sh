@@ -37,10 +37,10 @@ flip_byte() {
     printf '%b' "\\0$(printf %o $((byte ^ 255)))" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
 }
 
-# Usage: repack [ZIP_FLAG...]  Packs pkg/ as damaged.zip.
+# Packs pkg/ as damaged.zip. Entries whose names end in $STORED are not compressed.
 repack() {
     rm -f unsigned.zip
-    (cd pkg && find . -type f | sort | zip -qX -n .dat "$@" ../unsigned.zip -@)
+    (cd pkg && find . -type f | sort | zip -qX -n "${STORED-.dat}" ../unsigned.zip -@)
     otaforge signapk -w "$TESTKEY.x509.pem" "$TESTKEY.pk8" unsigned.zip damaged.zip
 }
 

@@ -127,7 +127,7 @@ static bool add_partition(struct block_package *package, const char *name, struc
 {
     const struct ota_job *job = package->job;
     bool is_dynamic = dynamic_layout_find(&package->new_layout, name) != NULL;
-    bool was_dynamic = dynamic_layout_find(&package->old_layout, name) != NULL;
+    bool was_dynamic = job->old && dynamic_layout_find(&package->old_layout, name);
     struct block_partition partition = {0};
     if (!is_dynamic && !find_device(job->installed, name, &partition.device, err))
         return false;

@@ -20,12 +20,12 @@ static bool check_writable(const struct build *build, const char *mount_point, s
                    build->origin, mount_point, volume->fs_type);
 }
 
-static struct item *add_item(struct plan *plan, struct file_system *file_system,
+static struct item *add_item(struct plan *plan, struct file_system *file_system, const char *path,
                              const struct node *old, const struct node *new)
 {
     struct item *item = mem_alloc(1, sizeof *item);
     *item = (struct item){.old = old, .new = new, .file_system = file_system};
-    item->path = device_path_of(old ? old->path : new->path);
+    item->path = device_path_of(path);
     SCOPED_FREE char *parent = path_parent(item->path);
     item->parent = plan_find(plan, parent);
     LIST_PUSH(&plan->items, item);
@@ -36,14 +36,15 @@ static void add_items(struct plan *plan, struct file_system *file_system, struct
                       struct subtree new)
 {
     /* The top is there once it is mounted. */
-    add_item(plan, file_system, new.top, new.top);
+    add_item(plan, file_system, file_system->area->folder, new.top, new.top);
     size_t in_old = 0;
     size_t in_new = 0;
     while (in_old < old.count || in_new < new.count) {
         int order = in_old == old.count ? 1 : -1;
         if (in_old < old.count && in_new < new.count)
             order = tree_compare_paths(old.nodes[in_old]->path, new.nodes[in_new]->path);
-        add_item(plan, file_system, order <= 0 ? old.nodes[in_old] : NULL,
+        const char *path = (order <= 0 ? old.nodes[in_old] : new.nodes[in_new])->path;
+        add_item(plan, file_system, path, order <= 0 ? old.nodes[in_old] : NULL,
                  order >= 0 ? new.nodes[in_new] : NULL);
         in_old += order <= 0;
         in_new += order >= 0;
