@@ -156,7 +156,7 @@ static struct expr *parse_operand_by_token(struct parser *parser)
     } else {
         parsed = fail_expecting(parser, "an expression");
     }
-    if (!parsed)
+    if (!parsed || !expr)
         return NULL;
     expr->end_offset = parser->last_token_end;
     return expr;

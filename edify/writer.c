@@ -1,5 +1,6 @@
 #include "edify/writer.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "edify/parser.h"
@@ -41,7 +42,8 @@ static unsigned long long next_number(struct span size, va_list *arguments)
         return va_arg(*arguments, unsigned);
     if (size.size == 2)
         return va_arg(*arguments, unsigned long long);
-    return size.data[0] == 'z' ? va_arg(*arguments, size_t) : va_arg(*arguments, unsigned long);
+    static_assert(sizeof(size_t) == sizeof(unsigned long), "%zu is read as %lu");
+    return va_arg(*arguments, unsigned long);
 }
 
 /* `at` follows a "%". Returns what follows the conversion. */

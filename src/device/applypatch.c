@@ -315,7 +315,7 @@ static bool try_source(const struct applypatch *tool, const struct patch_request
     const struct source_choice *choice =
         choose(source->loaded.blob, request->choices, request->choice_count);
     source->patch = choice ? choice->patch : NULL;
-    return choice != NULL;
+    return source->loaded.blob && choice;
 }
 
 static bool find_source(const struct applypatch *tool, const struct patch_request *request,

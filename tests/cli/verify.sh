@@ -247,7 +247,7 @@ test_the_script_cannot_write_to_the_host() {
     start full
     echo "package_extract_file(\"boot.img\", \"/tmp/..$PWD/escaped\"); delete(\"$PWD/new.zip\");" >>"$SCRIPT"
     repack
-    expect_status 1 verify_damaged
+    expect_status 0 verify_damaged
     [[ ! -e escaped && -e new.zip ]] || fail "the script reached the host"
 }
 

@@ -62,7 +62,7 @@ static void assert_same_files(const struct tree *expected, const struct tree *fo
 {
     struct err err;
     assert_int_equal(expected->nodes.count, found->nodes.count);
-    for (size_t i = 0; i < expected->nodes.count; i++) {
+    for (size_t i = 0; i < MIN(expected->nodes.count, found->nodes.count); i++) {
         const struct node *a = expected->nodes.items[i];
         const struct node *b = found->nodes.items[i];
         SCOPED_BUFFER a_bytes = {0};

@@ -54,9 +54,11 @@ static void results_free(struct results *results)
 static bool find_name_part(const struct call *call, const char *flag, const struct build *build,
                            const char *prop, const char **part, struct err *err)
 {
-    *part = flag ? flag_value(call, flag) : NULL;
-    if (!*part && !build_require_prop(build, prop, part, err))
-        return false;
+    *part =
+        flag && flag_given(call, flag) ? flag_value(call, flag) : props_get(&build->props, prop);
+    if (!*part)
+        return err_set(err, "%s: build.prop has no %s; add it, or see --product and --tag",
+                       build->origin, prop);
     if (strchr(*part, '/'))
         return err_set(err, "%s: \"%s\" cannot be part of a file's name; see --product and --tag",
                        build->origin, *part);

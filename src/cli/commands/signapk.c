@@ -35,7 +35,7 @@ static bool load_signers(const struct call *call, struct signer_list *list, stru
             return false;
         LIST_PUSH(list, signer);
     }
-    return true;
+    return list->count > 0 || err_set(err, "name a certificate and its key");
 }
 
 static bool sign_package(struct call *call, const struct release *release,
