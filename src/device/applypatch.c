@@ -315,7 +315,7 @@ static bool try_source(const struct applypatch *tool, const struct patch_request
     const struct source_choice *choice =
         choose(source->loaded.blob, request->choices, request->choice_count);
     source->patch = choice ? choice->patch : NULL;
-    return source->loaded.blob && choice;
+    return choice != NULL;
 }
 
 static bool find_source(const struct applypatch *tool, const struct patch_request *request,
@@ -326,8 +326,10 @@ static bool find_source(const struct applypatch *tool, const struct patch_reques
         return fault_set(tool->failure, request->source,
                          "it is empty, and this release's applypatch takes no empty source");
     source->is_saved_copy = !found;
-    return found || try_source(tool, request, SAVED_SOURCE_PATH, source) ||
-           fail_on_source(tool, request->source, request->choices, request->choice_count);
+    if (found || try_source(tool, request, SAVED_SOURCE_PATH, source))
+        return true;
+    fail_on_source(tool, request->source, request->choices, request->choice_count);
+    return false;
 }
 
 bool applypatch_apply(const struct applypatch *tool, const struct patch_request *request)
