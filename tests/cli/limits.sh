@@ -77,6 +77,15 @@ test_keys_rows_and_rules() {
     seq -f '/%.0f((ab){40}){40} label' 5000 | refuses_text META/file_contexts '32 MiB when compiled'
 }
 
+test_lines_of_apkcerts() {
+    make_product new new
+    mkdir -p new/obj/PACKAGING/apkcerts_intermediates
+    seq -f 'name="%.0f.apk" certificate="PRESIGNED"' 20001 \
+        >new/obj/PACKAGING/apkcerts_intermediates/all.txt
+    expect_error 'META/apkcerts.txt: over the limit of 20000 lines' \
+        with_memory_cap otaforge sign-target-files new signed.zip
+}
+
 test_the_nesting_of_a_script() {
     make_product new new
     head -c 100000 /dev/zero | tr '\0' '(' >deep.edify

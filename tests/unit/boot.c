@@ -231,6 +231,25 @@ TEST(a_parameter_file_counts_sectors_bare_or_wrapped)
                       "line 2: expected SIZE@START(NAME)");
 }
 
+TEST(the_directories_that_a_ramdisk_implies_count_towards_its_limit)
+{
+    struct err err;
+    SCOPED_TREE file = {0};
+    tree_put_file(&file, "file", content_of_text(""));
+    struct subtree all = tree_under(&file, "");
+    SCOPED_CPIO_WRITER writer = {0};
+    for (int i = 0; i < 1000; i++) {
+        SCOPED_BUFFER folder = {0};
+        buffer_printf(&folder, "%03d", i);
+        for (int depth = 0; depth < 100; depth++)
+            buffer_add_text(&folder, "/a");
+        assert_ok(cpio_add_tree(&writer, &all, buffer_text(&folder), &err));
+    }
+    cpio_finish(&writer, CPIO_STANDARD_TRAILER_MODE);
+    SCOPED_TREE tree = {0};
+    assert_fails_with(cpio_read(buffer_span(&writer.archive), &tree, "", &err), "100000");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -245,6 +264,7 @@ int main(void)
         cmocka_unit_test(a_scatter_file_of_offsets_gives_only_the_sizes_that_it_can),
         cmocka_unit_test(the_flash_tools_scatter_file_states_its_sizes),
         cmocka_unit_test(a_parameter_file_counts_sectors_bare_or_wrapped),
+        cmocka_unit_test(the_directories_that_a_ramdisk_implies_count_towards_its_limit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
