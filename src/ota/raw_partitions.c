@@ -80,7 +80,8 @@ static bool try_patch(struct ota_job *job, struct boot_update *update, struct er
     if (!name_partition(job, update->volume, &name, err))
         return false;
     /* To resume, the updater saves the old image once more, beside the copy that it already has. */
-    if (old.size <= job->cache_size && 2 * round_up(old.size, 4 * KIB) > job->cache_size)
+    uint64_t room = 2 * round_up(old.size, 4 * KIB);
+    if (job->cache_size > 0 && room > job->cache_size)
         return true;
 
     struct diff_options options = {
@@ -97,7 +98,7 @@ static bool try_patch(struct ota_job *job, struct boot_update *update, struct er
     update->old_sha1 = sha1_hex(old);
     update->new_sha1 = sha1_hex(new);
     ota_add_entry(job, BOOT_PATCH_ENTRY, content_of_buffer(&patch));
-    return ota_need_cache(job, old.size, "boot.img", err);
+    return ota_need_cache(job, room, "boot.img", err);
 }
 
 bool plan_boot_update(struct ota_job *job, struct boot_update *update, struct err *err)

@@ -13,7 +13,7 @@
 static const int FILE_SDKS[] = {15, 19, 25};
 static const int BLOCK_SDKS[] = {21, 22, 23, 25, 28, 30, 34};
 /* 20K is room for the largest file once, but not twice, and for a stash of four blocks. */
-static const char *const FILE_CACHES[] = {"20K", "4M", "4M", "4M", "4M"};
+static const char *const FILE_CACHES[] = {"20K", "24K", "36K", "600K", "4M"};
 static const char *const BLOCK_CACHES[] = {"20K", "28K", "48K", "96K", "4M"};
 
 static void try_pair(uint64_t seed, int sdk, const char *cache_size, bool block)
@@ -42,6 +42,12 @@ TEST(file_packages)
                  FILE_CACHES[seed % ARRAY_COUNT(FILE_CACHES)], false);
 }
 
+/* The copy that a resumed patch left in /cache once took the room that the next patch needed. */
+TEST(a_saved_source_is_left_behind)
+{
+    try_pair(5915, 25, "20K", false);
+}
+
 TEST(block_packages)
 {
     uint64_t first = number_from_environment("FIRST_SEED", 0);
@@ -55,6 +61,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(file_packages),
+        cmocka_unit_test(a_saved_source_is_left_behind),
         cmocka_unit_test(block_packages),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -131,6 +131,10 @@ static bool change_files(const struct plan *plan, const struct boot_update *boot
     if (!script_apply_patches(plan, &plan->from_old, 0.6, err))
         return false;
     script_remove_paths(plan, AFTER_PATCHES);
+    /* A patch that resumed from the updater's saved copy leaves it behind, in boot's way. */
+    if (boot->kind == BOOT_PATCHED)
+        edify_add(&job->script, "apply_patch_check(%s, %s) || delete(%s);\n", SAVED_SOURCE,
+                  boot->old_sha1.text, SAVED_SOURCE);
     /* Before any step that a second run repeats with a patch, and that could evict boot's copy. */
     if (!script_update_boot(job, boot, err))
         return false;

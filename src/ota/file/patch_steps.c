@@ -85,7 +85,10 @@ static void add_patch_call(struct edify_writer *script, const struct item *item)
               item->new->content.size, item->source_sha1.text, entry);
 }
 
-/* The first try succeeds if the target is done already, when the source may be gone. */
+/*
+ * The first try succeeds if the target is done already, when the source may be gone. If it fails,
+ * what the updater saved before a cut is only in the way.
+ */
 static bool retry_from_copy(struct ota_job *job, const struct item *item, struct err *err)
 {
     uint64_t size = source_node(item)->content.size;
@@ -97,18 +100,19 @@ static bool retry_from_copy(struct ota_job *job, const struct item *item, struct
         ota_add_entry(job, entry, content_of_buffer(&patch));
     }
     edify_add(&job->script,
-              " ||\n    (apply_patch_space(%" PRIu64 ") &&\n"
+              " ||\n    (delete(%s);\n    apply_patch_space(%" PRIu64 ") &&\n"
               "    apply_patch(%s, %s, %s, %" PRIu64 ", %s, package_extract_file(%s)) &&\n    ",
-              cache_for_copy(size), item->source->path, SOURCE_COPY, item->source_sha1.text, size,
-              item->source_sha1.text, entry);
+              SAVED_SOURCE, cache_for_copy(size), item->source->path, SOURCE_COPY,
+              item->source_sha1.text, size, item->source_sha1.text, entry);
     add_patch_call(&job->script, item);
     edify_add(&job->script, ")");
     return true;
 }
 
 /*
- * After a cut, the updater may want to save the source again, beside what it saved before. If there
- * is no room for both, one must go: the source if the saved copy is whole, and else that copy.
+ * After a cut, the updater may want to save the source beside what it saved before, for this patch
+ * or an earlier one. If there is no room for both, one must go: the source if the saved copy is
+ * whole and its own, and else that copy. How much of /cache is free is not known in advance.
  */
 static void retry_with_one_copy(struct edify_writer *script, const struct item *item)
 {
@@ -123,8 +127,7 @@ static void start_patch(struct ota_job *job, const struct item *item)
     SCOPED_FREE char *entry = patch_entry_name(item);
     ota_add_entry(job, entry, item->patch);
     add_patch_call(&job->script, item);
-    uint64_t two_copies = 2 * round_up(source_node(item)->content.size, 4 * KIB);
-    if (!item->reads_a_copy && job->cache_size > 0 && two_copies > job->cache_size)
+    if (!item->reads_a_copy)
         retry_with_one_copy(&job->script, item);
 }
 
