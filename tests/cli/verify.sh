@@ -104,8 +104,9 @@ test_no_format() {
 test_a_cut_patch() {
     start incremental
     truncate -s 60 pkg/patch/system/lib/libc.so.p
-    expect_fault install "line $(grep -n '^apply_patch("/system/lib/libc.so' "$SCRIPT" | cut -d: -f1)" \
-        /system/lib/libc.so truncated
+    local last_try
+    last_try=$(grep -n 'apply_patch("/system/lib/libc.so' "$SCRIPT" | tail -n 1 | cut -d: -f1)
+    expect_fault install "line $last_try: /system/lib/libc.so" truncated
 }
 
 test_a_failed_patch_that_the_script_ignores() {
@@ -198,7 +199,7 @@ test_a_system_partition_that_is_too_small() {
 
 test_a_move_that_cannot_run_twice() {
     start incremental
-    edit_script '/^apply_patch\("\/system\/media/,+2c rename("/system/media/audio/ring.ogg", "/system/media/ringtones/ring.ogg");'
+    edit_script '/^apply_patch\("\/system\/media/,/abort/c rename("/system/media/audio/ring.ogg", "/system/media/ringtones/ring.ogg");'
     expect_fault 'power cuts' 'with the power cut at line' 'rename'
     expect_status 0 verify_damaged
 }
