@@ -1,5 +1,6 @@
 #include "diff/likeness.h"
 
+#include "base/sort_numbers.h"
 #include "diff/words.h"
 
 /* One run of eight bytes in this many is a sample. Its own hash decides, so texts agree on it. */
@@ -28,23 +29,11 @@ void likeness_add(struct likeness *likeness, size_t number, struct span text)
     likeness->is_sorted = false;
 }
 
-static int compare_samples(const void *a, const void *b)
-{
-    return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
-}
-
 static void sort_without_repeats(struct likeness *likeness)
 {
-    if (likeness->is_sorted)
-        return;
-    LIST_SORT(&likeness->samples, compare_samples);
-    uint64_t *samples = likeness->samples.items;
-    size_t kept = 0;
-    for (size_t i = 0; i < likeness->samples.count; i++) {
-        if (kept == 0 || samples[i] != samples[kept - 1])
-            samples[kept++] = samples[i];
-    }
-    likeness->samples.count = kept;
+    if (!likeness->is_sorted)
+        likeness->samples.count =
+            sort_distinct_numbers(likeness->samples.items, likeness->samples.count);
     likeness->is_sorted = true;
 }
 

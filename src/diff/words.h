@@ -51,6 +51,22 @@ static inline unsigned sum_of_bytes(uint64_t word)
     return (unsigned)(word * EACH_BYTE(1) >> 56);
 }
 
+/* The compiler works on both at once, with the processor's vector instructions. */
+typedef uint64_t word_pair __attribute__((vector_size(2 * WORD_SIZE)));
+typedef int8_t word_pair_bytes __attribute__((vector_size(2 * WORD_SIZE)));
+
+static inline word_pair word_pair_at(const uint8_t *at)
+{
+    return (word_pair){word_at(at), word_at(at + WORD_SIZE)};
+}
+
+/* Words with 1 in each byte where `words` has 0, or what `others` has. */
+static inline word_pair bytes_zero_or_equal(word_pair words, word_pair others)
+{
+    word_pair_bytes bytes = (word_pair_bytes)words;
+    return (word_pair)((bytes == 0) | (bytes == (word_pair_bytes)others)) & EACH_BYTE(1);
+}
+
 /* How many of the bytes differ. `size` is a multiple of WORD_SIZE, below 256. */
 static inline unsigned count_unequal(const uint8_t *a, const uint8_t *b, size_t size)
 {

@@ -1,24 +1,10 @@
 #include "ota/similarity.h"
 
+#include "base/sort_numbers.h"
+
 /* A sample that more files have says little, and would make a search take quadratic time. */
 #define POSTINGS_PER_SAMPLE 64
 #define MULTIPLIER 0x9E3779B97F4A7C15ULL
-
-struct ids {
-    uint32_t *items;
-    size_t count;
-    size_t capacity;
-};
-
-static int compare_samples(const void *a, const void *b)
-{
-    return compare_numbers(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
-static int compare_postings(const void *a, const void *b)
-{
-    return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
-}
 
 struct sketch sketch_of(struct span bytes)
 {
@@ -28,7 +14,7 @@ struct sketch sketch_of(struct span bytes)
         gear[byte] = (mixed ^ mixed >> 29) * MULTIPLIER;
     }
     /* Two bits fall out with each byte, so the hash is that of the last 32. */
-    struct sketch sketch = {0};
+    LIST(uint64_t) samples = {0};
     uint64_t hash = 0;
     uint64_t previous = 0;
     for (size_t i = 0; i < bytes.size; i++) {
@@ -36,15 +22,13 @@ struct sketch sketch_of(struct span bytes)
         if (hash >= UINT64_MAX / SKETCH_STRIDE || hash == previous)
             continue;
         previous = hash;
-        LIST_PUSH(&sketch, (uint32_t)(hash * MULTIPLIER >> 32));
+        LIST_PUSH(&samples, hash * MULTIPLIER >> 32);
     }
-    LIST_SORT(&sketch, compare_samples);
-    size_t distinct = 0;
-    for (size_t i = 0; i < sketch.count; i++) {
-        if (distinct == 0 || sketch.items[i] != sketch.items[distinct - 1])
-            sketch.items[distinct++] = sketch.items[i];
-    }
-    sketch.count = distinct;
+    struct sketch sketch = {.count = sort_distinct_numbers(samples.items, samples.count)};
+    sketch.items = mem_resize(NULL, sketch.count, sizeof *sketch.items);
+    for (size_t i = 0; i < sketch.count; i++)
+        sketch.items[i] = (uint32_t)samples.items[i];
+    free(samples.items);
     return sketch;
 }
 
@@ -80,7 +64,7 @@ void similarity_index_add(struct similarity_index *index, uint32_t id, const str
 
 void similarity_index_seal(struct similarity_index *index)
 {
-    LIST_SORT(&index->postings, compare_postings);
+    sort_numbers(index->postings.items, index->postings.count);
 }
 
 static size_t first_posting(const struct similarity_index *index, uint32_t sample)
@@ -108,18 +92,18 @@ static int compare_similar(const void *a, const void *b)
 void similarity_index_find(const struct similarity_index *index, const struct sketch *sketch,
                            struct similar_files *found)
 {
-    struct ids hits = {0};
+    LIST(uint64_t) hits = {0};
     for (size_t i = 0; i < sketch->count; i++) {
         size_t at = first_posting(index, sketch->items[i]);
         size_t end = MIN(at + POSTINGS_PER_SAMPLE, index->postings.count);
         for (; at < end && index->postings.items[at] >> 32 == sketch->items[i]; at++)
             LIST_PUSH(&hits, (uint32_t)index->postings.items[at]);
     }
-    LIST_SORT(&hits, compare_samples);
+    sort_numbers(hits.items, hits.count);
     found->count = 0;
     for (size_t i = 0; i < hits.count; i++) {
         if (i == 0 || hits.items[i] != hits.items[i - 1])
-            LIST_PUSH(found, (struct similar_file){.id = hits.items[i]});
+            LIST_PUSH(found, (struct similar_file){.id = (uint32_t)hits.items[i]});
         found->items[found->count - 1].shared++;
     }
     LIST_SORT(found, compare_similar);

@@ -14,7 +14,6 @@
 struct sketch {
     uint32_t *items;
     size_t count;
-    size_t capacity;
 };
 
 struct sketch sketch_of(struct span bytes);

@@ -1,10 +1,11 @@
-/* src/base: strings, readers, errors, text, JSON and digests. */
+/* src/base: strings, readers, errors, text, JSON, digests and sorting. */
 #include <errno.h>
 
 #include "base/files.h"
 #include "base/hash.h"
 #include "base/json.h"
 #include "base/reader.h"
+#include "base/sort_numbers.h"
 #include "base/text.h"
 #include "tests/support/unit.h"
 
@@ -189,6 +190,32 @@ TEST(digests_match_the_standards_examples)
                         "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
 }
 
+static int compare_as_numbers(const void *a, const void *b)
+{
+    return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+TEST(numbers_sort_as_with_qsort_whichever_bytes_vary)
+{
+    static const uint64_t MASKS[] = {0, 0xFF, 0xFF00FF, 0xF000000000000F00, UINT64_MAX};
+    struct rng rng = {1};
+    for (size_t round = 0; round < 100; round++) {
+        uint64_t expected[300];
+        uint64_t found[ARRAY_COUNT(expected)];
+        size_t count = rng_below(&rng, ARRAY_COUNT(expected));
+        for (size_t i = 0; i < count; i++) {
+            expected[i] = rng_next(&rng) & MASKS[round % ARRAY_COUNT(MASKS)];
+            found[i] = expected[i];
+        }
+        qsort(expected, count, sizeof *expected, compare_as_numbers);
+        sort_numbers(found, count);
+        assert_memory_equal(found, expected, count * sizeof *found);
+    }
+    uint64_t repeated[] = {7, 3, 7, 3, 9};
+    assert_int_equal(sort_distinct_numbers(repeated, ARRAY_COUNT(repeated)), 3);
+    assert_memory_equal(repeated, ((uint64_t[]){3, 7, 9}), 3 * sizeof *repeated);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -206,6 +233,7 @@ int main(void)
         cmocka_unit_test(utf8_is_checked_strictly),
         cmocka_unit_test(json_is_valid_whatever_a_string_holds),
         cmocka_unit_test(digests_match_the_standards_examples),
+        cmocka_unit_test(numbers_sort_as_with_qsort_whichever_bytes_vary),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -41,14 +41,13 @@ struct scout {
  */
 static unsigned count_irregular(const uint8_t *old, const uint8_t *new)
 {
-    uint64_t previous = 0;
-    uint64_t counts = 0;
-    for (size_t at = 0; at < PREVIEW; at += WORD_SIZE) {
-        uint64_t difference = word_at(new + at) - word_at(old + at);
-        counts += nonzero_bytes(difference) & nonzero_bytes(difference ^ previous);
-        previous = difference;
-    }
-    return sum_of_bytes(counts);
+    word_pair first = word_pair_at(new) - word_pair_at(old);
+    word_pair second = word_pair_at(new + PREVIEW / 2) - word_pair_at(old + PREVIEW / 2);
+    word_pair before_first = {0, first[0]};
+    word_pair before_second = {first[1], second[0]};
+    word_pair regular =
+        bytes_zero_or_equal(first, before_first) + bytes_zero_or_equal(second, before_second);
+    return PREVIEW - sum_of_bytes(regular[0] + regular[1]);
 }
 
 /* Tries every `stride`th lane within `radius` of `shift`, and offers the most regular. */
