@@ -17,6 +17,9 @@
 #define SCOPED(function) __attribute__((cleanup(function)))
 #define SCOPED_FREE SCOPED(mem_free_variable)
 
+/* Has the allocator reuse large blocks, since fresh pages are slow. Call it before any thread. */
+void mem_prefer_reuse(void);
+
 /*
  * These never return NULL: without memory the program ends with status 1, which leaves no partial
  * output (see draft.h). Check a size that came from a file before passing it here.

@@ -86,6 +86,7 @@ int main(int argc, char **argv)
 {
     /* Past a file size limit, get an error from write(), as on a full disk. */
     signal(SIGXFSZ, SIG_IGN);
+    mem_prefer_reuse();
 
     const struct command *command = argc > 0 ? find_command(path_basename(argv[0])) : NULL;
     if (command)
