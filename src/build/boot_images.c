@@ -7,6 +7,7 @@
 #include "build/ramdisks.h"
 #include "image/boot_flags.h"
 #include "image/filesystem.h"
+#include "image/gzip.h"
 #include "image/mtk.h"
 #include "image/rockchip.h"
 
@@ -98,7 +99,7 @@ static bool needs_ramdisk(const struct build *build, const struct image_kind *ki
            props_is_true(&build->settings, "recovery_as_boot");
 }
 
-static bool read_parts(const struct build *build, const struct image_kind *kind,
+static bool read_parts(const struct build *build, const struct image_kind *kind, int gzip_level,
                        struct boot_parts *parts, struct err *err)
 {
     for (size_t i = 0; i < ARRAY_COUNT(PART_FILES); i++) {
@@ -108,7 +109,7 @@ static bool read_parts(const struct build *build, const struct image_kind *kind,
             return false;
     }
     return !needs_ramdisk(build, kind) ||
-           build_ramdisk(build, kind->name, &parts->bytes[BOOT_RAMDISK], err);
+           build_ramdisk_at_level(build, kind->name, gzip_level, &parts->bytes[BOOT_RAMDISK], err);
 }
 
 static bool check_can_assemble(const struct build *build, const struct image_kind *kind,
@@ -194,8 +195,8 @@ static bool write_image(const struct build *build, const struct image_kind *kind
     return boot_image_write(image, dialect, out, err);
 }
 
-static bool assemble(const struct build *build, const struct image_kind *kind, struct buffer *out,
-                     struct err *err)
+static bool assemble(const struct build *build, const struct image_kind *kind, int gzip_level,
+                     struct buffer *out, struct err *err)
 {
     SCOPED_FREE char *kernel_path = path_join(kind->folder, "kernel");
     if (!tree_find_file(&build->tree, kernel_path))
@@ -204,7 +205,7 @@ static bool assemble(const struct build *build, const struct image_kind *kind, s
     struct boot_image image = {0};
     SCOPED(boot_parts_free) struct boot_parts parts = {0};
     if (!board_of(build, &board, err) || !read_settings(build, kind, &image.settings, err) ||
-        !read_parts(build, kind, &parts, err))
+        !read_parts(build, kind, gzip_level, &parts, err))
         return false;
     if (needs_ramdisk(build, kind) && parts.bytes[BOOT_RAMDISK].size == 0)
         return true;
@@ -220,8 +221,8 @@ static bool assemble(const struct build *build, const struct image_kind *kind, s
            err_wrap(err, "%s: %s.img", build->origin, kind->name);
 }
 
-static bool find_or_assemble(const struct build *build, const char *name, struct buffer *image,
-                             struct err *err)
+static bool find_or_assemble(const struct build *build, const char *name, int gzip_level,
+                             struct buffer *image, struct err *err)
 {
     buffer_resize(image, 0);
     for (size_t i = 0; i < ARRAY_COUNT(PREBUILT_FOLDERS); i++) {
@@ -231,23 +232,38 @@ static bool find_or_assemble(const struct build *build, const char *name, struct
     }
     for (size_t i = 0; i < ARRAY_COUNT(KINDS); i++) {
         if (str_equal(KINDS[i].name, name))
-            return assemble(build, &KINDS[i], image, err);
+            return assemble(build, &KINDS[i], gzip_level, image, err);
     }
     return err_set(err, "%s: there is no %s.img", build->origin, name);
 }
 
-bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
-                      struct err *err)
+static bool make_fitting_image(const struct build *build, const char *name, int gzip_level,
+                               struct buffer *image, struct err *err)
 {
     SCOPED_FREE char *size_key = str_format("%s_size", name);
     uint64_t limit = 0;
-    if (!build_get_size(build, size_key, &limit, err) || !find_or_assemble(build, name, image, err))
+    if (!build_get_size(build, size_key, &limit, err) ||
+        !find_or_assemble(build, name, gzip_level, image, err))
         return false;
     if (limit > 0 && image->size > limit)
         return err_set(
             err, "%s: %s.img is too large: it has %zu bytes, and its partition %" PRIu64 " (%s)",
             build->origin, name, image->size, limit, size_key);
     return true;
+}
+
+bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
+                      struct err *err)
+{
+    return make_fitting_image(build, name, GZIP_STANDARD_LEVEL, image, err);
+}
+
+bool build_check_boot_image(const struct build *build, const char *name, struct err *err)
+{
+    /* Deflating is the slow part, and most images would fit even without it. */
+    SCOPED_BUFFER image = {0};
+    return make_fitting_image(build, name, GZIP_STORED_LEVEL, &image, err) ||
+           build_boot_image(build, name, &image, err);
 }
 
 void boot_image_warn_if_nearly_full(const struct build *build, const char *name, size_t size,

@@ -20,6 +20,8 @@ void boot_images_free(struct boot_images *images);
  */
 bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
                       struct err *err);
+/* Fails where build_boot_image would. */
+bool build_check_boot_image(const struct build *build, const char *name, struct err *err);
 void boot_image_warn_if_nearly_full(const struct build *build, const char *name, size_t size,
                                     const struct runtime *runtime);
 /* Both, side by side. */

@@ -40,7 +40,7 @@ static bool holds_archive(struct span ramdisk, struct span archive)
 }
 
 /* Devices hold the finished file's bytes, so it wins for as long as it agrees with the folder. */
-static bool pack_ramdisk(const struct build *build, const struct ramdisk_kind *kind,
+static bool pack_ramdisk(const struct build *build, const struct ramdisk_kind *kind, int gzip_level,
                          struct buffer *ramdisk, struct err *err)
 {
     buffer_resize(ramdisk, 0);
@@ -59,12 +59,12 @@ static bool pack_ramdisk(const struct build *build, const struct ramdisk_kind *k
     if (props_is_true(&build->settings, "lz4_ramdisks"))
         return err_set(err, "%s: LZ4 ramdisks are not made; put the finished %s.img in IMAGES/",
                        build->origin, kind->name);
-    gzip_pack(buffer_span(&writer.archive), GZIP_STANDARD_LEVEL, ramdisk);
+    gzip_pack(buffer_span(&writer.archive), gzip_level, ramdisk);
     return true;
 }
 
-bool build_ramdisk(const struct build *build, const char *name, struct buffer *ramdisk,
-                   struct err *err)
+bool build_ramdisk_at_level(const struct build *build, const char *name, int gzip_level,
+                            struct buffer *ramdisk, struct err *err)
 {
     const struct ramdisk_kind *kind = NULL;
     for (size_t i = 0; i < ARRAY_COUNT(KINDS); i++) {
@@ -74,11 +74,17 @@ bool build_ramdisk(const struct build *build, const char *name, struct buffer *r
     if (!kind)
         return err_set(err, "no ramdisk is called \"%s\"", name);
     const struct board *board = NULL;
-    if (!board_of(build, &board, err) || !pack_ramdisk(build, kind, ramdisk, err))
+    if (!board_of(build, &board, err) || !pack_ramdisk(build, kind, gzip_level, ramdisk, err))
         return false;
     if (board->wraps_boot_parts)
         mtk_wrap_once(ramdisk, kind->wrapper_name);
     return true;
+}
+
+bool build_ramdisk(const struct build *build, const char *name, struct buffer *ramdisk,
+                   struct err *err)
+{
+    return build_ramdisk_at_level(build, name, GZIP_STANDARD_LEVEL, ramdisk, err);
 }
 
 bool build_refresh_ramdisks(struct build *build, struct err *err)

@@ -10,6 +10,9 @@
  */
 bool build_ramdisk(const struct build *build, const char *name, struct buffer *ramdisk,
                    struct err *err);
+/* Only the standard level gives the bytes that devices hold. */
+bool build_ramdisk_at_level(const struct build *build, const char *name, int gzip_level,
+                            struct buffer *ramdisk, struct err *err);
 /*
  * On boards whose target-files keeps finished ramdisks (BOOT/ramdisk, RECOVERY/ramdisk), adds them
  * or brings them up to date. Call it after changing a RAMDISK/ folder.

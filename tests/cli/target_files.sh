@@ -98,6 +98,12 @@ test_an_image_too_large_is_an_error_with_both_sizes() {
     [[ ! -e tf.zip ]]
 }
 
+test_a_ramdisk_may_fit_only_when_deflated() {
+    make_product new new
+    head -c 300000 /dev/zero >new/root/zeros
+    otaforge target-files -q new tf.zip --set boot_size=20480
+}
+
 test_make_recovery_patch_takes_an_unpacked_tree() {
     make_product new new 25
     otaforge target-files -q new tf.zip

@@ -2,23 +2,6 @@
 #include "build/boot_images.h"
 #include "cli/build_flags.h"
 
-struct writing {
-    const struct build *build;
-    struct draft *draft;
-    const struct runtime *runtime;
-};
-
-/* The boot images are not stored, but a build whose images do not fit is of no use. */
-static bool check_or_write(void *context, size_t index, struct err *err)
-{
-    const struct writing *writing = context;
-    SCOPED_BOOT_IMAGES images = {0};
-    if (index == 0)
-        return build_boot_images(writing->build, &images, writing->runtime, err);
-    return build_write_target_files(writing->build, &writing->draft->storage, writing->runtime,
-                                    err);
-}
-
 static bool run(struct call *call, struct err *err)
 {
     const char *input = call->args.items[0];
@@ -31,10 +14,13 @@ static bool run(struct call *call, struct err *err)
     if (!tree_find_file(&build.tree, "OTA/bin/updater"))
         report_warning(&call->runtime,
                        "%s has no updater, so it cannot give a package; see --updater", input);
+    /* The boot images are not stored, but a build whose images do not fit is of no use. */
+    if (!build_check_boot_image(&build, "boot", err) ||
+        !build_check_boot_image(&build, "recovery", err))
+        return false;
     report_step(&call->runtime, "Writing %s", output);
-    struct writing writing = {&build, &draft, &call->runtime};
     return draft_open(&draft, output, err) &&
-           pool_for_each(call->runtime.pool, 2, check_or_write, &writing, err) &&
+           build_write_target_files(&build, &draft.storage, &call->runtime, err) &&
            draft_commit(&draft, err);
 }
 
