@@ -10,6 +10,7 @@
 #define WHOLE_ENTRY_LIMIT (32 * MIB)
 #define PIECE_SIZE (4 * MIB)
 #define MEMORY_BUDGET (128 * MIB)
+#define HASHED_AT_ONCE MIB
 
 /* One task: all of an item, or a range of a large one. */
 struct piece {
@@ -156,6 +157,23 @@ static bool complete_record(struct packing *packing, struct zip_record *record,
     return write_header(packing->writer, record, piece->item, err);
 }
 
+bool zipwriter_hash_up_to(struct zipwriter *writer, uint64_t size, struct err *err)
+{
+    uint64_t start = writer->hashed_size;
+    writer->hashed_size = size;
+    return storage_stream(writer->out, start, size - start, hasher_sink, &writer->file_hasher, err);
+}
+
+/* An entry's header may change until its last piece is written. */
+static bool hash_what_is_final(struct zipwriter *writer, const struct piece *piece, struct err *err)
+{
+    uint64_t size = writer->out->size;
+    if (!writer->file_hasher.state || !is_last(piece) ||
+        size - writer->hashed_size < HASHED_AT_ONCE)
+        return true;
+    return zipwriter_hash_up_to(writer, size, err);
+}
+
 static bool write_piece(void *context, size_t index, struct err *err)
 {
     struct packing *packing = context;
@@ -164,7 +182,8 @@ static bool write_piece(void *context, size_t index, struct err *err)
     if (piece->offset == 0 && !write_header(writer, start_record(writer, piece), piece->item, err))
         return false;
     struct zip_record *record = &writer->records.items[writer->records.count - 1];
-    bool ok = write_data(writer->out, piece, err) && complete_record(packing, record, piece, err);
+    bool ok = write_data(writer->out, piece, err) && complete_record(packing, record, piece, err) &&
+              hash_what_is_final(writer, piece, err);
     buffer_free(&piece->plain);
     buffer_free(&piece->packed);
     packing->bytes_done += piece->size;
@@ -258,5 +277,6 @@ void zipwriter_free(struct zipwriter *writer)
     for (size_t i = 0; i < writer->records.count; i++)
         free(writer->records.items[i].name);
     free(writer->records.items);
+    hasher_free(&writer->file_hasher);
     *writer = (struct zipwriter){0};
 }

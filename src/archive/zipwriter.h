@@ -35,11 +35,13 @@ struct zip_record {
     struct digest digest; /* of the unpacked bytes, if the writer has a `hash` */
 };
 
-/* Set the first three fields, and zero the rest. */
+/* Set the first two fields, and zero the rest. The next two are optional. */
 struct zipwriter {
     struct storage *out; /* appended to */
     const struct runtime *runtime;
     enum hash_kind hash;
+    struct hasher file_hasher; /* follows the output, while other threads pack */
+    uint64_t hashed_size;
     LIST(struct zip_record) records;
     uint64_t directory_offset; /* known after zipwriter_finish */
     bool is_zip64;             /* likewise */
@@ -54,6 +56,8 @@ bool zipwriter_add_bytes(struct zipwriter *writer, const char *name, struct span
                          struct err *err);
 /* Writes the directory and an end record with no comment. A name given twice is an error. */
 bool zipwriter_finish(struct zipwriter *writer, struct err *err);
+/* Gives `file_hasher` what it lacks of the output's first `size` bytes. */
+bool zipwriter_hash_up_to(struct zipwriter *writer, uint64_t size, struct err *err);
 void zipwriter_free(struct zipwriter *writer);
 
 #endif

@@ -197,3 +197,16 @@ bool pool_for_each(struct pool *pool, size_t count, task_fn run, void *context, 
     struct pool_job job = {.count = count, .context = context, .run = run};
     return pool_run(pool, &job, err);
 }
+
+static bool run_listed_task(void *tasks, size_t index, struct err *err)
+{
+    const struct pool_task *task = (const struct pool_task *)tasks + index;
+    return task->run(task->context, err);
+}
+
+bool pool_run_both(struct pool *pool, struct pool_task first, struct pool_task second,
+                   struct err *err)
+{
+    struct pool_task tasks[] = {first, second};
+    return pool_for_each(pool, ARRAY_COUNT(tasks), run_listed_task, tasks, err);
+}

@@ -40,4 +40,13 @@ unsigned pool_thread_count(const struct pool *pool);
 bool pool_run(struct pool *pool, const struct pool_job *job, struct err *err);
 bool pool_for_each(struct pool *pool, size_t count, task_fn run, void *context, struct err *err);
 
+struct pool_task {
+    bool (*run)(void *context, struct err *err);
+    void *context;
+};
+
+/* Two unlike tasks side by side. If both fail, the error is the first one's. */
+bool pool_run_both(struct pool *pool, struct pool_task first, struct pool_task second,
+                   struct err *err);
+
 #endif

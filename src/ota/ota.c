@@ -1,6 +1,5 @@
 #include "ota/ota.h"
 
-#include "build/recovery_patch.h"
 #include "diff/diff.h"
 #include "ota/block/block_builds.h"
 #include "ota/block/block_package.h"
@@ -75,29 +74,6 @@ static bool check_pair(const struct ota_job *job, struct err *err)
     return check_direction(job, err);
 }
 
-/* The pair must be made from the very images that the package installs. */
-static bool ensure_recovery_patch(struct ota_job *job, struct err *err)
-{
-    bool current = false;
-    if (job->new_images.boot.size == 0 || job->new_images.recovery.size == 0)
-        return true;
-    SCOPED_RECOVERY_PATHS paths = {0};
-    if (!recovery_patch_is_current(job->new, &job->new_images, &current, err) ||
-        !recovery_paths_of(job->new, &paths, err))
-        return false;
-    if (current) {
-        /* AOSP lists it with the mode of any other file in etc/, and init must run it. */
-        struct attrs *script = &tree_find(&job->new->tree, paths.script)->attrs;
-        script->mode = script->mode & 0100 ? script->mode : 0544;
-        return true;
-    }
-    if (tree_find(&job->new->tree, paths.payload) || tree_find(&job->new->tree, paths.script))
-        report_warning(job->runtime,
-                       "%s: %s and %s do not build this recovery; the package gets new ones",
-                       job->new->origin, paths.payload, paths.script);
-    return recovery_patch_add(job->new, &job->new_images, job->runtime, err);
-}
-
 static bool prepare(struct ota_job *job, struct err *err)
 {
     if (!check_build(job->new, err) || (job->old && !check_pair(job, err)) ||
@@ -106,8 +82,9 @@ static bool prepare(struct ota_job *job, struct err *err)
         !add_updater(job, err))
         return false;
     if (!diff_zlib_is_classic())
-        report_warning(job->runtime, "this zlib does not deflate as devices do, so patches of "
-                                     "compressed files will be larger");
+        report_warning(job->runtime, "this zlib does not deflate as Android's does, so patches of "
+                                     "compressed files will be larger, and a boot image that is "
+                                     "not in IMAGES/ gets other bytes than AOSP's tools gave it");
     return build_boot_images(job->new, &job->new_images, job->runtime, err) &&
            (!job->old || build_boot_images(job->old, &job->old_images, job->runtime, err)) &&
            check_two_step(job, err);
@@ -123,7 +100,7 @@ static bool plan_package(struct ota_job *job, struct build *old, struct block_pa
 {
     if (ota_uses_blocks(job->options, &job->updater->release))
         return prepare_block_builds(job, old, err) && plan_block_package(blocks, job, err);
-    return ensure_recovery_patch(job, err) && plan_file_package(job, err);
+    return plan_file_package(job, err);
 }
 
 bool ota_write_package(struct build *new, struct build *old, const struct ota_options *options,

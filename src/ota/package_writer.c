@@ -127,8 +127,8 @@ bool write_package(struct ota_job *job, struct storage *out, struct err *err)
         .otacert = release_has(&job->new->release, FEATURE_OTACERT),
     };
     SCOPED_ZIPWRITER writer = {.out = out, .runtime = job->runtime};
-    if (signing.signer && signing.jar_entries)
-        writer.hash = signer_key_kind(signing.signer).hash;
+    if (signing.signer && !package_start_signed(&writer, &signing, err))
+        return false;
     report_step(job->runtime, "Writing %s", out->name);
     if (!check_size(job, &writer, least_size(job), err) || !write_metadata(job, &writer, err) ||
         !zipwriter_add(&writer, job->entries.items, job->entries.count, err) ||

@@ -6,13 +6,17 @@
 #include "sign/pkcs7.h"
 #include "sign/zip_copy.h"
 
-static bool check_signer(const struct signer *signer, struct err *err)
+bool package_start_signed(struct zipwriter *writer, const struct package_signing *signing,
+                          struct err *err)
 {
-    if (signer_key_kind(signer).hash == HASH_NONE)
+    enum hash_kind hash = signer_key_kind(signing->signer).hash;
+    if (hash == HASH_NONE)
         return err_set(err,
                        "%s: a package is signed with the digest of the certificate's own "
                        "signature, which must be SHA-1 or SHA-256",
-                       signer_description(signer));
+                       signer_description(signing->signer));
+    writer->hash = signing->jar_entries ? hash : HASH_NONE;
+    writer->file_hasher = hasher_start(hash);
     return true;
 }
 
@@ -39,13 +43,13 @@ static bool make_comment(const struct signer *signer, const struct digest *diges
     return true;
 }
 
-/* `zip` ends in an end record with no comment. */
-static bool sign_whole_file(struct storage *zip, const struct signer *signer, struct err *err)
+/* The zip ends in an end record with no comment. */
+static bool sign_whole_file(struct zipwriter *writer, const struct signer *signer, struct err *err)
 {
-    SCOPED_HASHER hasher = hasher_start(signer_key_kind(signer).hash);
-    if (!storage_stream(zip, 0, zip->size - COMMENT_LENGTH_SIZE, hasher_sink, &hasher, err))
+    struct storage *zip = writer->out;
+    if (!zipwriter_hash_up_to(writer, zip->size - COMMENT_LENGTH_SIZE, err))
         return false;
-    struct digest digest = hasher_finish(&hasher);
+    struct digest digest = hasher_finish(&writer->file_hasher);
 
     uint64_t end_offset = zip->size - ZIP_END_SIZE;
     SCOPED_BUFFER end = {0};
@@ -68,10 +72,9 @@ bool package_finish_signed(struct zipwriter *writer, const struct package_signin
                            struct err *err)
 {
     struct jar_signing jar = {.signers = &signing->signer, .signer_count = 1};
-    return check_signer(signing->signer, err) &&
-           (!signing->otacert || add_otacert(writer, signing->signer, err)) &&
+    return (!signing->otacert || add_otacert(writer, signing->signer, err)) &&
            (!signing->jar_entries || jar_add_signature(writer, &jar, err)) &&
-           zipwriter_finish(writer, err) && sign_whole_file(writer->out, signing->signer, err);
+           zipwriter_finish(writer, err) && sign_whole_file(writer, signing->signer, err);
 }
 
 static bool is_old_signature(const char *name)
@@ -83,10 +86,9 @@ bool package_sign_copy(const struct zipfile *zip, const struct package_signing *
                        struct storage *out, const struct runtime *runtime, struct err *err)
 {
     SCOPED_ZIPWRITER writer = {.out = out, .runtime = runtime};
-    if (signing->jar_entries)
-        writer.hash = signer_key_kind(signing->signer).hash;
     struct zip_copy copy = {.leaves_out = is_old_signature};
-    if (!check_signer(signing->signer, err) || !zip_copy_entries(zip, &copy, &writer, err) ||
+    if (!package_start_signed(&writer, signing, err) ||
+        !zip_copy_entries(zip, &copy, &writer, err) ||
         !package_finish_signed(&writer, signing, err))
         return false;
     if (writer.is_zip64)

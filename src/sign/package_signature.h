@@ -9,10 +9,13 @@
 
 struct package_signing {
     const struct signer *signer;
-    bool jar_entries; /* needs a writer whose `hash` is that of the signer's key kind */
+    bool jar_entries;
     bool otacert;
 };
 
+/* Has a new writer take the digests that the signatures need. */
+bool package_start_signed(struct zipwriter *writer, const struct package_signing *signing,
+                          struct err *err);
 /* Adds the entries that `signing` asks for, finishes the zip, and signs it. */
 bool package_finish_signed(struct zipwriter *writer, const struct package_signing *signing,
                            struct err *err);

@@ -59,6 +59,15 @@ test_the_same_input_gives_the_same_bytes() {
     cmp from-directory.zip first/demo-ota-2.zip
 }
 
+# Such an entry's header is written twice, and the signature must cover the second.
+test_an_entry_that_is_written_in_pieces_is_signed() {
+    make_product new new
+    noise 1 2000000 | tee new/system/a-before >new/system/z-after
+    cp new/system/a-before new/system/large
+    truncate -s 34M new/system/large
+    ota --check new full.zip --set system_size=64M
+}
+
 test_each_release_gets_its_own_functions() {
     make_product new new 15
     ota --check new 15.zip

@@ -28,21 +28,37 @@ static bool check_old_image(const struct ota_job *job, struct err *err)
     return true;
 }
 
+/* The image that holds the recovery patch. Free the result. */
+static char *image_with(const struct recovery_paths *paths)
+{
+    return str_format("IMAGES/%s.img", area_of_path(paths->payload)->name);
+}
+
 static bool settle_recovery_patch(const struct ota_job *job, struct build *build,
                                   const struct boot_images *images, struct err *err)
 {
     SCOPED_RECOVERY_PATHS paths = {0};
     if (!recovery_paths_of(build, &paths, err))
         return false;
-    SCOPED_FREE char *image = str_format("IMAGES/%s.img", area_of_path(paths.payload)->name);
-    if (!tree_find_file(&build->tree, image))
-        return build_refresh_recovery_patch(build, images, job->runtime, err);
-    if (build != job->new || images->recovery.size == 0 || job->options->two_step)
+    SCOPED_FREE char *image = image_with(&paths);
+    return tree_find_file(&build->tree, image) ||
+           build_refresh_recovery_patch(build, images, job->runtime, err);
+}
+
+bool warn_of_stale_recovery_patch(const struct ota_job *job, struct err *err)
+{
+    const struct build *build = job->new;
+    SCOPED_RECOVERY_PATHS paths = {0};
+    if (!recovery_paths_of(build, &paths, err))
+        return false;
+    SCOPED_FREE char *image = image_with(&paths);
+    if (!tree_find_file(&build->tree, image) || job->new_images.recovery.size == 0 ||
+        job->options->two_step)
         return true;
     /* A patch that was made for another zlib cannot be tried here. */
     bool works = tree_find_file(&build->tree, paths.payload) != NULL;
     if (release_has(&build->release, FEATURE_CLASSIC_ZLIB) &&
-        !recovery_patch_is_current(build, images, &works, err))
+        !recovery_patch_is_current(build, &job->new_images, &works, err))
         return false;
     if (!works)
         report_warning(job->runtime,

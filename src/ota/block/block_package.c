@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "image/ext_read.h"
+#include "ota/block/block_builds.h"
 #include "ota/block/block_script.h"
 
 /* Where cache_size is not set. The script checks the real room before it changes anything. */
@@ -255,17 +256,36 @@ static bool plan_partition(struct block_package *package, struct block_partition
                           err);
 }
 
+static bool plan_partitions(void *context, struct err *err)
+{
+    struct block_package *package = context;
+    for (size_t i = 0; i < package->partitions.count; i++) {
+        if (!plan_partition(package, &package->partitions.items[i], err))
+            return false;
+    }
+    return true;
+}
+
+static bool try_recovery_patch(void *job, struct err *err)
+{
+    return warn_of_stale_recovery_patch(job, err);
+}
+
+static bool plan_all_but_boot(void *context, struct err *err)
+{
+    struct block_package *package = context;
+    return pool_run_both(package->job->runtime->pool,
+                         (struct pool_task){try_recovery_patch, package->job},
+                         (struct pool_task){plan_partitions, package}, err);
+}
+
 bool plan_block_package(struct block_package *package, struct ota_job *job, struct err *err)
 {
     package->job = job;
     job->type = "BLOCK";
     struct boot_update boot = {0};
-    if (!choose_rules(job, &package->rules, err) || !read_layouts(package, err) ||
-        !find_partitions(package, err) || !plan_boot_update(job, &boot, err))
-        return false;
-    for (size_t i = 0; i < package->partitions.count; i++) {
-        if (!plan_partition(package, &package->partitions.items[i], err))
-            return false;
-    }
-    return write_block_script(package, &boot, err);
+    return choose_rules(job, &package->rules, err) && read_layouts(package, err) &&
+           find_partitions(package, err) &&
+           plan_boot_update(job, &boot, (struct pool_task){plan_all_but_boot, package}, err) &&
+           write_block_script(package, &boot, err);
 }

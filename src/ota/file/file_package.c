@@ -1,11 +1,12 @@
 #include "ota/file/file_package.h"
 
+#include "build/recovery_patch.h"
+#include "ota/boot_update.h"
 #include "ota/extensions.h"
 #include "ota/file/patch_steps.h"
 #include "ota/file/permissions.h"
 #include "ota/file/tree_steps.h"
 #include "ota/firmware.h"
-#include "ota/raw_partitions.h"
 #include "ota/script_steps.h"
 #include "ota/two_step.h"
 
@@ -184,16 +185,48 @@ static bool plan_patches(struct plan *plan, bool own_path_only, struct err *err)
     return plan_patches(plan, true, err);
 }
 
+/* The pair must be made from the very images that the package installs. */
+static bool ensure_recovery_patch(struct ota_job *job, struct err *err)
+{
+    bool current = false;
+    if (job->new_images.boot.size == 0 || job->new_images.recovery.size == 0)
+        return true;
+    SCOPED_RECOVERY_PATHS paths = {0};
+    if (!recovery_patch_is_current(job->new, &job->new_images, &current, err) ||
+        !recovery_paths_of(job->new, &paths, err))
+        return false;
+    if (current) {
+        /* AOSP lists it with the mode of any other file in etc/, and init must run it. */
+        struct attrs *script = &tree_find(&job->new->tree, paths.script)->attrs;
+        script->mode = script->mode & 0100 ? script->mode : 0544;
+        return true;
+    }
+    if (tree_find(&job->new->tree, paths.payload) || tree_find(&job->new->tree, paths.script))
+        report_warning(job->runtime,
+                       "%s: %s and %s do not build this recovery; the package gets new ones",
+                       job->new->origin, paths.payload, paths.script);
+    return recovery_patch_add(job->new, &job->new_images, job->runtime, err);
+}
+
+static bool plan_files(void *context, struct err *err)
+{
+    struct plan *plan = context;
+    if (!ensure_recovery_patch(plan->job, err) || !plan_survey(plan, err) ||
+        !plan_check_final_size(plan, err))
+        return false;
+    if (plan->job->old)
+        return plan_patches(plan, false, err);
+    plan_order(plan);
+    return true;
+}
+
 bool plan_file_package(struct ota_job *job, struct err *err)
 {
     SCOPED_PLAN plan = {.job = job};
     struct boot_update boot = {0};
     job->type = "FILE";
-    if (!plan_survey(&plan, err) || !plan_check_final_size(&plan, err) ||
-        !plan_boot_update(job, &boot, err))
+    if (!plan_boot_update(job, &boot, (struct pool_task){plan_files, &plan}, err))
         return false;
-    if (job->old)
-        return plan_patches(&plan, false, err) && write_incremental_script(&plan, &boot, err);
-    plan_order(&plan);
-    return write_full_script(&plan, &boot, err);
+    return job->old ? write_incremental_script(&plan, &boot, err)
+                    : write_full_script(&plan, &boot, err);
 }

@@ -95,9 +95,9 @@ static bool is_same_without_reading(const struct item *item)
 {
     if (!item->old || !item->new || item->old->kind != item->new->kind)
         return false;
-    return item->new->kind == NODE_DIRECTORY ||
-           (item->new->kind ==
-            NODE_SYMLINK &&str_equal(item->old->link_target, item->new->link_target));
+    if (item->new->kind == NODE_SYMLINK)
+        return str_equal(item->old->link_target, item->new->link_target);
+    return item->new->kind == NODE_DIRECTORY;
 }
 
 static bool compare_files(void *context, size_t index, struct err *err)
@@ -148,6 +148,13 @@ static void mark_unknown(struct plan *plan, const char *tree_path, bool still_wo
         item->delivery = still_works && !item->old ? DELIVER_NOTHING : DELIVER_WHOLE;
 }
 
+static bool keeps_boot_images(const struct ota_job *job)
+{
+    return span_equal(buffer_span(&job->old_images.boot), buffer_span(&job->new_images.boot)) &&
+           span_equal(buffer_span(&job->old_images.recovery),
+                      buffer_span(&job->new_images.recovery));
+}
+
 /* A pair that was not stored with the old build was made by some tool, into bytes of its own. */
 static bool mark_recovery_patch(struct plan *plan, struct err *err)
 {
@@ -161,13 +168,10 @@ static bool mark_recovery_patch(struct plan *plan, struct err *err)
         return false;
     if (is_stored && !job->old->has_made_recovery_patch)
         return true;
-    bool still_works =
-        !release_has(&job->new->release, FEATURE_RECOVERY_PATCH_IN_BUILD) &&
-        job->new->has_made_recovery_patch &&span_equal(buffer_span(&job->old_images.boot),
-                                                       buffer_span(&job->new_images.boot)) &&
-        span_equal(buffer_span(&job->old_images.recovery),
-                   buffer_span(&job->new_images.recovery)) &&
-        is_unchanged(plan, "/system/etc/recovery-resource.dat");
+    bool still_works = !release_has(&job->new->release, FEATURE_RECOVERY_PATCH_IN_BUILD) &&
+                       keeps_boot_images(job) &&
+                       is_unchanged(plan, "/system/etc/recovery-resource.dat") &&
+                       job->new->has_made_recovery_patch;
     mark_unknown(plan, paths.payload, still_works);
     mark_unknown(plan, paths.script, still_works);
     return true;
