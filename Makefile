@@ -13,6 +13,8 @@ WARNINGS += -Werror
 endif
 ifdef SANITIZE
 override CFLAGS := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+# The tests start the program thousands of times, and this saves a third of each start.
+override LDFLAGS += -no-pie $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan)
 endif
 ALL_CFLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc -I. \
 	-pthread $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
