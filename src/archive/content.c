@@ -118,6 +118,23 @@ bool content_load(const struct content *content, struct buffer *bytes, struct er
     return content_read(content, 0, buffer_resize(bytes, content->size), content->size, err);
 }
 
+bool content_packed_alike(const struct content *a, const struct content *b, bool *alike,
+                          struct err *err)
+{
+    *alike = false;
+    if (a->kind != CONTENT_ZIP_ENTRY || b->kind != CONTENT_ZIP_ENTRY || a->size != b->size)
+        return true;
+    if (a->entry->crc != b->entry->crc || a->entry->method != b->entry->method ||
+        a->entry->packed_size != b->entry->packed_size)
+        return true;
+    SCOPED_BUFFER first = {0};
+    SCOPED_BUFFER second = {0};
+    if (!zipfile_read_packed(a->entry, &first, err) || !zipfile_read_packed(b->entry, &second, err))
+        return false;
+    *alike = span_equal(buffer_span(&first), buffer_span(&second));
+    return true;
+}
+
 bool content_stream(const struct content *content, sink_fn sink, void *context, struct err *err)
 {
     SCOPED_BUFFER piece = {0};

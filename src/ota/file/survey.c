@@ -109,9 +109,13 @@ static bool compare_files(void *context, size_t index, struct err *err)
         return false;
     if (!is_kind(item->old, NODE_FILE))
         return true;
-    if (!content_load(&item->old->content, &old, err))
+    bool stays_file = is_kind(item->new, NODE_FILE);
+    bool alike = false;
+    if (stays_file && !content_packed_alike(&item->old->content, &item->new->content, &alike, err))
         return false;
-    if (is_kind(item->new, NODE_FILE) && span_equal(buffer_span(&old), buffer_span(&new)))
+    if (!alike && !content_load(&item->old->content, &old, err))
+        return false;
+    if (alike || (stays_file && span_equal(buffer_span(&old), buffer_span(&new))))
         item->delivery = DELIVER_NOTHING;
     else
         item->old_sketch = sketch_of(buffer_span(&old));
