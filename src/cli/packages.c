@@ -28,12 +28,12 @@ static bool verify(const struct runtime *runtime, const struct verify_options *o
                    struct package *package, struct err *err)
 {
     SCOPED_VERIFY_REPORT report = {0};
-    report_step(runtime, "Verifying %s", package->draft.path);
+    report_step(runtime, "Verifying %s", package->draft.storage.name);
     if (!verify_package(options, runtime, &report, err))
         return false;
     if (!verify_report_holds(&report, err))
         return err_wrap(err, "%s is not written, since it fails on the simulated device",
-                        package->draft.path);
+                        package->draft.storage.name);
     SCOPED_FREE char *unchecked = strings_join(&report.not_simulated, ", ");
     package->verdict = str_format("installs the build on a simulated device%s%s",
                                   *unchecked ? "; not simulated: " : "", unchecked);

@@ -26,6 +26,10 @@ test_otapackage_names_its_files_as_aosp_does() {
     unzip -p dist/demo-ota-2.zip recovery/recovery-from-boot.p | cmp - dist/recovery_from_boot.p
     unzip -tq dist/demo-ota-2.zip
 
+    # Files that are replaced are still named as the user spelled their folder.
+    expect_status 0 otaforge otapackage new --out dist -k "$TESTKEY"
+    assert_lacks "$OUTPUT" "$PWD"
+
     expect_status 0 otaforge otapackage new --out named --product phone --tag rc1 --no-verify
     assert_lacks "$OUTPUT" verified
     [[ -f named/phone-ota-rc1.zip && -f named/phone-target_files-rc1.zip ]]

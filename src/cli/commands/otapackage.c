@@ -178,7 +178,7 @@ static void print_file(const char *path, uint64_t size)
 
 static void print_package(const struct package *package)
 {
-    print_file(package->draft.path, package->draft.storage.size);
+    print_file(package->draft.storage.name, package->draft.storage.size);
     if (package->signer)
         printf("%12s  signed by %s\n", "", package->signer);
     if (package->verdict)
@@ -187,10 +187,10 @@ static void print_package(const struct package *package)
 
 static bool print_summary(const struct results *results, struct err *err)
 {
-    print_file(results->target_files.path, results->target_files.storage.size);
+    print_file(results->target_files.storage.name, results->target_files.storage.size);
     print_package(&results->full);
     print_package(&results->incremental);
-    print_file(results->recovery_patch.path, results->recovery_patch.storage.size);
+    print_file(results->recovery_patch.storage.name, results->recovery_patch.storage.size);
     for (size_t i = 0; i < results->images.count; i++) {
         SCOPED_CONTENT image = {0};
         if (!content_open_file(&image, results->images.items[i], err))
