@@ -227,7 +227,10 @@ static bool find_or_assemble(const struct build *build, const char *name, int gz
     buffer_resize(image, 0);
     for (size_t i = 0; i < ARRAY_COUNT(PREBUILT_FOLDERS); i++) {
         SCOPED_FREE char *path = str_format("%s/%s.img", PREBUILT_FOLDERS[i], name);
-        if (tree_find_file(&build->tree, path))
+        const struct node *prebuilt = tree_find_file(&build->tree, path);
+        if (prebuilt && prebuilt->content.size == 0)
+            return err_set(err, "%s: %s is empty; build or copy it again", build->origin, path);
+        if (prebuilt)
             return build_read_file(build, path, image, err);
     }
     for (size_t i = 0; i < ARRAY_COUNT(KINDS); i++) {

@@ -66,6 +66,15 @@ static bool add_device_rows(const struct build *build, const char *home, const c
            err_wrap(err, "%s: %s", build->origin, path);
 }
 
+/* Unlike a partition's part, it cannot be empty: no file would get a label. */
+static bool add_whole_contexts(struct build *build, const char *path, struct err *err)
+{
+    if (!add_contexts(build, path, err))
+        return false;
+    return build->rules->contexts.count > 0 ||
+           err_set(err, "%s: %s has no rules; build or copy it again", build->origin, path);
+}
+
 bool build_load_rules(struct build *build, struct err *err)
 {
     if (!build->rules)
@@ -82,7 +91,7 @@ bool build_load_rules(struct build *build, struct err *err)
         return true;
     const struct node *whole = build_file_contexts(build);
     if (whole)
-        return add_contexts(build, whole->path, err);
+        return add_whole_contexts(build, whole->path, err);
     for (size_t i = 0; i < ARRAY_COUNT(SPLIT_CONTEXTS); i++) {
         if (!add_contexts(build, SPLIT_CONTEXTS[i], err))
             return false;
@@ -134,10 +143,15 @@ static bool assign_area(struct build *build, const struct area *area, struct err
     SCOPED_BUFFER text = {0};
     SCOPED_CONFIG_LINES lines = {0};
     bool is_ignored = is_ramdisk(area) && !release_has(&build->release, FEATURE_RAMDISK_CONFIG);
-    if (area->config_path && !is_ignored && !read_optional(build, area->config_path, &text, err))
+    bool is_listed =
+        area->config_path && !is_ignored && tree_find_file(&build->tree, area->config_path);
+    if (is_listed && !build_read_small_file(build, area->config_path, &text, err))
         return false;
     if (!config_lines_parse(&lines, buffer_span(&text), err))
         return err_wrap(err, "%s: %s", build->origin, area->config_path);
+    if (is_listed && lines.count == 0 && nodes.count > 0)
+        return err_set(err, "%s: %s lists no paths; build or copy it again", build->origin,
+                       area->config_path);
 
     assign_node(build, &lines, &nodes, nodes.top);
     for (size_t i = 0; i < nodes.count; i++) {

@@ -52,6 +52,16 @@ static bool measure_recovery_patch(const struct build *build, const struct fs_im
     return true;
 }
 
+static void warn_if_unlabelled(const struct build *build, const struct runtime *runtime)
+{
+    const struct node *sample = tree_find(&build->tree, "SYSTEM/build.prop");
+    if (sample && !sample->attrs.label && release_has(&build->release, FEATURE_NEEDS_LABELS))
+        report_warning(runtime,
+                       "%s: system.img has no SELinux labels, without which Android %s does not "
+                       "start; see --file_contexts",
+                       build->origin, build->release.name);
+}
+
 bool build_fs_image(const struct build *build, const char *name, const struct fs_options *options,
                     struct fs_image *image, const struct runtime *runtime, struct err *err)
 {
@@ -70,6 +80,8 @@ bool build_fs_image(const struct build *build, const char *name, const struct fs
                        name);
     if (!fs_image_build(image, &files, options ? options : &own, runtime, err))
         return err_wrap(err, "%s: %s.img", build->origin, name);
+    if (partition->area == AREA_SYSTEM)
+        warn_if_unlabelled(build, runtime);
 
     uint64_t patch_size = 0;
     if (partition->area == AREA_SYSTEM &&

@@ -55,7 +55,8 @@ enum feature {
     FEATURE_RECOVERY_PATCH_ON_VENDOR,
     FEATURE_APPLYPATCH_LONG_FLAGS,
     /* Builds and images */
-    FEATURE_LABELS, /* and capabilities, in filesystem_config */
+    FEATURE_LABELS,       /* and capabilities, in filesystem_config */
+    FEATURE_NEEDS_LABELS, /* SELinux is enforced throughout */
     FEATURE_UNNAMED_CONFIG_ROOT,
     FEATURE_COMPILED_FILE_CONTEXTS,
     FEATURE_RAMDISK_CONFIG, /* ramdisk modes come from META/, not from the standard table */

@@ -118,8 +118,9 @@ static struct fault syntax_fault(const struct err *err)
 static bool parse_script(struct simulation *simulation, struct fault *fault)
 {
     struct blob *script = blob_of_entry(&simulation->store, UPDATER_SCRIPT_ENTRY);
-    if (!simulation->is_importing && !blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY))
-        return fault_set(fault, NULL, "the package has no " UPDATE_BINARY_ENTRY);
+    const struct blob *updater = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
+    if (!simulation->is_importing && (!updater || updater->size == 0))
+        return fault_set(fault, NULL, UPDATE_BINARY_ENTRY " is missing or empty");
     if (!script)
         return fault_set(fault, NULL, "the package has no " UPDATER_SCRIPT_ENTRY);
     if (script->size > SCRIPT_SIZE_LIMIT)

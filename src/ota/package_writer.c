@@ -50,6 +50,9 @@ bool add_updater(struct ota_job *job, struct err *err)
                        job->updater->origin);
     }
     ota_add_entry(job, UPDATER_ENTRY, content)->unix_mode = S_IFREG | 0755;
+    if (content.size == 0)
+        return err_set(err, "%s: the updater is empty; build or copy it again",
+                       given_updater(job) ? given_updater(job) : job->updater->origin);
     return true;
 }
 

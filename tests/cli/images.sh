@@ -144,6 +144,14 @@ test_an_image_that_is_too_large_leaves_the_list_and_the_old_image() {
     assert_has "$OUTPUT" "system.img is nearly full"
 }
 
+test_a_system_without_labels_gets_a_warning_from_android_5_on() {
+    make_product out new 21
+    assert_equal '' "$(otaforge images -q out --out flash system 2>&1 >/dev/null)"
+    rm out/root/file_contexts
+    expect_status 0 otaforge images -q out --out flash system
+    assert_has "$OUTPUT" 'system.img has no SELinux labels'
+}
+
 test_system_counts_the_recovery_patch() {
     make_product product new
     local fits=(otaforge images product --out out --set system_size=5M system)

@@ -92,6 +92,20 @@ test_a_missing_fstab_row() {
     refuses 'new: *recovery.fstab is missing' new
 }
 
+# As a failed build step or copy leaves one.
+test_an_empty_file() {
+    local file
+    make_target_files tf.zip new
+    for file in OTA/bin/updater BOOT/RAMDISK/file_contexts META/filesystem_config.txt \
+        META/boot_filesystem_config.txt IMAGES/boot.img; do
+        mkdir -p "$(dirname "$file")"
+        touch "$file"
+        cp tf.zip emptied.zip
+        zip -q emptied.zip "$file"
+        refuses "emptied.zip: *${file##*/} *; build or copy it again" emptied.zip
+    done
+}
+
 test_swapped_builds() {
     make_product old old
     make_product new new

@@ -158,7 +158,9 @@ test_a_last_comment_with_no_newline() {
 test_no_updater() {
     start full
     rm pkg/META-INF/com/google/android/update-binary
-    expect_fault script 'update-binary'
+    expect_fault script 'update-binary is missing'
+    touch pkg/META-INF/com/google/android/update-binary
+    expect_fault script 'update-binary is missing or empty'
 }
 
 test_another_device() {
