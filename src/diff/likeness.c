@@ -55,6 +55,8 @@ size_t likeness_best(struct likeness *likeness, struct span text, size_t favouri
 {
     SCOPED_LIKENESS wanted = {0};
     likeness_add(&wanted, 0, text);
+    if (!wanted.samples.items)
+        return favourite;
     sort_without_repeats(&wanted);
     sort_without_repeats(likeness);
 
