@@ -7,6 +7,8 @@ ROOT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 OTAFORGE=${OTAFORGE:-$ROOT/build/otaforge}
 export TESTKEY=$ROOT/keys/testkey
 export LC_ALL=C
+# e2fsck, debugfs and their kind lie where Debian lets only root's PATH look.
+export PATH=$PATH:/usr/sbin:/sbin
 
 otaforge() {
     "$OTAFORGE" "$@"
