@@ -26,11 +26,10 @@ static bool choose_kind(const struct ota_job *job, struct boot_update *update, s
     if (new.size == 0 || span_equal(old, new))
         return true;
 
-    SCOPED_FREE char *name = NULL;
     bool has_room = job->cache_size == 0 || cache_for_patch(job) <= job->cache_size;
     update->kind = old.size > 0 && has_room ? BOOT_PATCHED : BOOT_WRITTEN;
     return build_require_volume(job->installed, "/boot", &update->volume, err) &&
-           name_partition(job, update->volume, &name, err);
+           check_updater_finds(job, update->volume, err);
 }
 
 struct patching {

@@ -5,10 +5,9 @@ bool has_patch_partition(const struct ota_job *job)
     return release_has(&job->updater->release, FEATURE_PATCH_PARTITION);
 }
 
-bool name_partition(const struct ota_job *job, const struct volume *volume, char **name,
-                    struct err *err)
+bool check_updater_finds(const struct ota_job *job, const struct volume *volume, struct err *err)
 {
-    /* The updater splits such names at colons. */
+    /* The updater splits a name such as "EMMC:/dev/block/boot" at colons. */
     if (strchr(volume->device, ':'))
         return err_set(err, "%s: recovery.fstab: the updater cannot name the device \"%s\" of %s",
                        job->installed->origin, volume->device, volume->mount_point);
@@ -20,7 +19,6 @@ bool name_partition(const struct ota_job *job, const struct volume *volume, char
                        "%s: recovery.fstab: \"%s\" is not the path of a device, and the updater of "
                        "%s boards finds no eMMC partition by name; correct it, or " BOARD_SETTING,
                        job->installed->origin, volume->device, board->name);
-    *name = str_format("%s:%s", volume_medium(volume), volume->device);
     return true;
 }
 
@@ -45,9 +43,8 @@ void script_write_named_partition(struct ota_job *job, const struct board *board
 bool script_write_partition(struct ota_job *job, const struct volume *volume,
                             const char *entry_name, struct span image, struct err *err)
 {
-    SCOPED_FREE char *name = NULL;
     const struct board *board = NULL;
-    if (!name_partition(job, volume, &name, err) || !board_of(job->new, &board, err))
+    if (!check_updater_finds(job, volume, err) || !board_of(job->new, &board, err))
         return false;
     if (!ota_has_entry(job, entry_name))
         ota_add_entry(job, entry_name, content_of_span(image));
@@ -58,7 +55,8 @@ bool script_write_partition(struct ota_job *job, const struct volume *volume,
                   volume->device);
     else
         edify_add(&job->script, "package_extract_file(%s, %s)", entry_name, volume->device);
-    SCOPED_FREE char *written = str_format("%s:%zu:%s", name, image.size, sha1_hex(image).text);
+    SCOPED_FREE char *written = str_format("%s:%s:%zu:%s", volume_medium(volume), volume->device,
+                                           image.size, sha1_hex(image).text);
     if (has_patch_partition(job))
         edify_add(&job->script, " &&\n    patch_partition_check(%s, %s)", written, written);
     else

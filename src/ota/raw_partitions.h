@@ -7,9 +7,8 @@
 
 /* Whether the updater has patch_partition and its check, in place of apply_patch. */
 bool has_patch_partition(const struct ota_job *job);
-/* "EMMC:/dev/block/boot", to free. It fails if the updater would not find the partition by that. */
-bool name_partition(const struct ota_job *job, const struct volume *volume, char **name,
-                    struct err *err);
+/* Fails if the updater would not find the partition by the device that its fstab row names. */
+bool check_updater_finds(const struct ota_job *job, const struct volume *volume, struct err *err);
 
 /* Adds steps that write the entry and read it back. A new entry borrows `image` for the job. */
 bool script_write_partition(struct ota_job *job, const struct volume *volume,
