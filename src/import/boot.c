@@ -15,16 +15,6 @@
 static const char *const HOMES[] = {"SYSTEM", "VENDOR", "SYSTEM/vendor"};
 static const char *const SCRIPTS[] = {"bin/install-recovery.sh", "etc/install-recovery.sh"};
 
-static const struct {
-    const char *file;
-    enum boot_part part;
-} PART_FILES[] = {
-    {"kernel", BOOT_KERNEL},
-    {"second", BOOT_SECOND},
-    {"recovery_dtbo", BOOT_RECOVERY_DTBO},
-    {"dtb", BOOT_DTB},
-};
-
 /* Appends the file, if there is one. */
 static bool append_file(const struct rom *rom, const char *folder, const char *name,
                         struct buffer *bytes, struct err *err)
@@ -158,10 +148,10 @@ static bool unpack(struct rom *rom, const char *folder, const char *arguments_ke
         (!ramdisk_unpack(image.parts[BOOT_RAMDISK], archive, err) ||
          !cpio_read(buffer_span(archive), &rom->files, ramdisk, err)))
         return false;
-    for (size_t i = 0; i < ARRAY_COUNT(PART_FILES); i++) {
-        SCOPED_FREE char *path = path_join(folder, PART_FILES[i].file);
-        if (image.parts[PART_FILES[i].part].size > 0)
-            tree_put_file(&rom->files, path, content_of_span(image.parts[PART_FILES[i].part]));
+    for (size_t i = 0; i < BOOT_PART_COUNT; i++) {
+        SCOPED_FREE char *path = path_join(folder, boot_part_name(i));
+        if (i != BOOT_RAMDISK && image.parts[i].size > 0)
+            tree_put_file(&rom->files, path, content_of_span(image.parts[i]));
     }
     return add_header_values(rom, folder, arguments_key, bytes, err);
 }
