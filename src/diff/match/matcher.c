@@ -41,6 +41,7 @@ struct scout {
  */
 static unsigned count_irregular(const uint8_t *old, const uint8_t *new)
 {
+    _Static_assert(PREVIEW == 2 * sizeof(word_pair), "two pairs of words are the whole preview");
     word_pair first = word_pair_at(new) - word_pair_at(old);
     word_pair second = word_pair_at(new + PREVIEW / 2) - word_pair_at(old + PREVIEW / 2);
     word_pair before_first = {0, first[0]};
