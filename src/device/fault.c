@@ -78,12 +78,3 @@ void fault_list_add(struct fault_list *list, struct fault fault)
     else
         fault_free(&fault);
 }
-
-void fault_list_take(struct fault_list *list, struct fault_list *from)
-{
-    for (size_t i = 0; i < from->kept.count; i++)
-        fault_list_add(list, from->kept.items[i]);
-    list->count += from->count - from->kept.count;
-    free(from->kept.items);
-    *from = (struct fault_list){0};
-}

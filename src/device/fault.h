@@ -52,7 +52,5 @@ void fault_format(const struct fault *fault, struct buffer *text);
 void fault_list_free(struct fault_list *list);
 /* Takes the fault over. */
 void fault_list_add(struct fault_list *list, struct fault fault);
-/* Moves all of `from` to the end of `list`. */
-void fault_list_take(struct fault_list *list, struct fault_list *from);
 
 #endif
