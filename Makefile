@@ -19,7 +19,7 @@ endif
 ALL_CFLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc -I. \
 	-pthread $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
 LIBS := -Wl,--as-needed -lzip -ldeflate -lz -lbz2 -lcrypto -ldivsufsort -lpcre2-8 -lexpat \
-	-lext2fs -lcom_err -lsquashfs -lbrotlienc -lbrotlidec -lm
+	-lext2fs -lcom_err -lsquashfs -lbrotlienc -lbrotlidec -llzma -llz4 -lm
 JOBS := -j$(shell nproc)
 
 CLI_SOURCES := $(sort $(shell find src/cli -name '*.c'))
