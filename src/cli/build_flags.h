@@ -2,8 +2,8 @@
 #ifndef OTAFORGE_CLI_BUILD_FLAGS_H
 #define OTAFORGE_CLI_BUILD_FLAGS_H
 
-#include "build/build_io.h"
 #include "cli/command.h"
+#include "input/build_io.h"
 
 extern const struct flag BUILD_FLAGS[];
 

@@ -2,8 +2,8 @@
 #ifndef OTAFORGE_CLI_RULE_FLAGS_H
 #define OTAFORGE_CLI_RULE_FLAGS_H
 
-#include "build/fs_config.h"
 #include "cli/command.h"
+#include "model/fs_config.h"
 
 /* Reads the flags "sdk", "product_out" and "file_contexts", of which a command may lack any. */
 bool attr_rules_of_flags(struct call *call, struct attr_rules *rules, struct err *err);

@@ -2,8 +2,8 @@
 #ifndef OTAFORGE_CLI_SIGNING_FLAGS_H
 #define OTAFORGE_CLI_SIGNING_FLAGS_H
 
-#include "build/release.h"
 #include "cli/command.h"
+#include "model/release.h"
 #include "sign/signer.h"
 
 /* How keys are found and used. Which key is each command's own flag. */

@@ -1,8 +1,8 @@
 #include "device/admission.h"
 
 #include "base/reader.h"
-#include "build/recovery_keys.h"
 #include "device/traits.h"
+#include "model/recovery_keys.h"
 
 /* Field numbers of OtaMetadata and DeviceState, in ota_metadata.proto. */
 enum {

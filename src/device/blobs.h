@@ -6,9 +6,9 @@
 #define OTAFORGE_DEVICE_BLOBS_H
 
 #include "archive/content.h"
-#include "build/build.h"
 #include "device/memo.h"
 #include "device/update_zip.h"
+#include "model/build.h"
 
 struct blob {
     enum {

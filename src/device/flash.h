@@ -4,8 +4,8 @@
 
 #include "base/runtime.h"
 #include "base/str.h"
-#include "build/props.h"
 #include "image/block_map.h"
+#include "model/props.h"
 #include "tree/tree.h"
 
 /* A partition that the script formatted, mounted or wrote. Strings that it never said are NULL. */

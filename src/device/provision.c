@@ -1,9 +1,9 @@
 #include "device/provision.h"
 
+#include "assemble/boot_images.h"
+#include "assemble/fs_images.h"
+#include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "build/boot_images.h"
-#include "build/fs_images.h"
-#include "build/recovery_patch.h"
 #include "device/compare_blocks.h"
 #include "device/inodes.h"
 #include "device/recovery_props.h"

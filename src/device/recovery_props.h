@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_DEVICE_RECOVERY_PROPS_H
 #define OTAFORGE_DEVICE_RECOVERY_PROPS_H
 
-#include "build/build.h"
+#include "model/build.h"
 
 /* Those of its ramdisk, over those of build.prop, with what init derives from them. */
 bool recovery_props_from_build(const struct build *build, struct props *props, struct err *err);

@@ -4,9 +4,9 @@
 
 #include "base/runtime.h"
 #include "base/str.h"
-#include "build/board.h"
 #include "device/block_store.h"
 #include "edify/parser.h"
+#include "model/board.h"
 
 /* Empty when zeroed. It must not move once it is open. */
 struct simulation {

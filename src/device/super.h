@@ -2,8 +2,8 @@
 #ifndef OTAFORGE_DEVICE_SUPER_H
 #define OTAFORGE_DEVICE_SUPER_H
 
-#include "build/props.h"
 #include "device/device.h"
+#include "model/props.h"
 
 /* Sets up the groups and partitions that a misc_info.txt lists, all still of size 0. */
 bool super_lay_out(struct device *device, const struct props *settings, struct err *err);

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_DEVICE_TRAITS_H
 #define OTAFORGE_DEVICE_TRAITS_H
 
-#include "build/release.h"
+#include "model/release.h"
 
 enum trait {
     /* Recovery */

@@ -5,7 +5,7 @@
 #include <pthread.h>
 
 #include "base/storage.h"
-#include "build/release.h"
+#include "model/release.h"
 
 #define UPDATE_BINARY_ENTRY "META-INF/com/google/android/update-binary"
 #define UPDATER_SCRIPT_ENTRY "META-INF/com/google/android/updater-script"

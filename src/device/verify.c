@@ -1,6 +1,6 @@
 #include "device/verify.h"
 
-#include "build/recovery_patch.h"
+#include "assemble/recovery_patch.h"
 #include "device/admission.h"
 #include "device/compare.h"
 #include "device/first_boot.h"

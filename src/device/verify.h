@@ -3,8 +3,8 @@
 #define OTAFORGE_DEVICE_VERIFY_H
 
 #include "base/str.h"
-#include "build/build.h"
 #include "device/fault.h"
+#include "model/build.h"
 #include "sign/signer.h"
 
 /* For `cut_limit`: cut at every write, however many there are. */

@@ -1,7 +1,7 @@
 /* A ROM's boot and recovery. The images stay as they are; their parts are only for looking into. */
 #include "image/boot.h"
+#include "assemble/boot_images.h"
 #include "base/files.h"
-#include "build/boot_images.h"
 #include "diff/patch.h"
 #include "image/cpio.h"
 #include "image/ramdisk.h"

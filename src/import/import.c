@@ -2,9 +2,9 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "build/build_attrs.h"
-#include "build/build_io.h"
 #include "import/rom.h"
+#include "input/build_io.h"
+#include "model/build_attrs.h"
 #include "tree/tree_zip.h"
 
 #define UPDATER_PATH "OTA/bin/updater"

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_IMPORT_IMPORT_H
 #define OTAFORGE_IMPORT_IMPORT_H
 
-#include "build/build.h"
+#include "model/build.h"
 
 #define PACKAGE_SCRIPT "META-INF/com/google/android/updater-script"
 #define PACKAGE_UPDATER "META-INF/com/google/android/update-binary"

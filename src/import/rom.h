@@ -2,8 +2,8 @@
 #ifndef OTAFORGE_IMPORT_ROM_H
 #define OTAFORGE_IMPORT_ROM_H
 
+#include "assemble/fs_images.h"
 #include "base/str.h"
-#include "build/fs_images.h"
 #include "import/import.h"
 
 #define SYSTEM_TRANSFER_LIST "system.transfer.list"

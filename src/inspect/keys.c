@@ -1,6 +1,6 @@
 /* Keys, certificates, recovery's key stores, and a zip's whole-file signature. */
-#include "build/recovery_keys.h"
 #include "inspect/formats.h"
+#include "model/recovery_keys.h"
 #include "sign/der.h"
 #include "sign/known_keys.h"
 #include "sign/package_check.h"

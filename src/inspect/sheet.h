@@ -3,7 +3,7 @@
 #define OTAFORGE_INSPECT_SHEET_H
 
 #include "base/json.h"
-#include "build/props.h"
+#include "model/props.h"
 
 /* Set the first three fields, and zero the rest. */
 struct sheet {

@@ -1,5 +1,5 @@
 /* A target-files zip: which build it is, and what it holds. */
-#include "build/build_io.h"
+#include "input/build_io.h"
 #include "inspect/formats.h"
 
 void add_build_facts(struct sheet *sheet, const struct props *props)

@@ -1,7 +1,7 @@
 #include "ota/firmware.h"
 
 #include "base/files.h"
-#include "build/partition_sizes.h"
+#include "model/partition_sizes.h"
 #include "ota/extensions.h"
 #include "ota/raw_partitions.h"
 

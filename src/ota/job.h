@@ -5,7 +5,7 @@
 #include <pthread.h>
 
 #include "archive/zipwriter.h"
-#include "build/boot_images.h"
+#include "assemble/boot_images.h"
 #include "edify/writer.h"
 #include "ota/ota.h"
 

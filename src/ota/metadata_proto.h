@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_OTA_METADATA_PROTO_H
 #define OTAFORGE_OTA_METADATA_PROTO_H
 
-#include "build/props.h"
+#include "model/props.h"
 
 /* Appends an OtaMetadata message. Keys that it has no field for are left out. */
 void metadata_encode_proto(const struct props *metadata, struct buffer *message);

@@ -3,7 +3,7 @@
 #define OTAFORGE_OTA_OTA_H
 
 #include "base/str.h"
-#include "build/build.h"
+#include "model/build.h"
 #include "sign/signer.h"
 
 /* Zeroed, it gives the defaults and no signature. */

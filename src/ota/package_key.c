@@ -1,7 +1,7 @@
 #include "ota/package_key.h"
 
 #include "base/files.h"
-#include "build/recovery_keys.h"
+#include "model/recovery_keys.h"
 
 bool load_default_signer(struct signer **signer, const struct build *installed,
                          const struct signer_options *options, const struct runtime *runtime,

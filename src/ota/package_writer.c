@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <sys/stat.h>
 
-#include "build/build_attrs.h"
 #include "edify/parser.h"
+#include "model/build_attrs.h"
 #include "ota/metadata.h"
 #include "sign/package_signature.h"
 

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_OTA_RAW_PARTITIONS_H
 #define OTAFORGE_OTA_RAW_PARTITIONS_H
 
-#include "build/board.h"
+#include "model/board.h"
 #include "ota/job.h"
 
 /* Whether the updater has patch_partition and its check, in place of apply_patch. */

@@ -1,7 +1,7 @@
 #include "stage/key_stores.h"
 
 #include "base/files.h"
-#include "build/recovery_keys.h"
+#include "model/recovery_keys.h"
 
 static void add_certificates(struct staging *staging, const char *variable, struct strings *paths)
 {

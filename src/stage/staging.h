@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_STAGE_STAGING_H
 #define OTAFORGE_STAGE_STAGING_H
 
-#include "build/board.h"
+#include "model/board.h"
 #include "stage/product_file.h"
 
 #define RECOVERY_ROOT "recovery/root"

@@ -1,9 +1,9 @@
 /* Properties, fstab, filesystem_config, file_contexts and apkcerts.txt, in any encoding. */
 #include "base/text.h"
-#include "build/fs_config.h"
-#include "build/fstab.h"
-#include "release/apkcerts.h"
-#include "release/build_tags.h"
+#include "model/fs_config.h"
+#include "model/fstab.h"
+#include "resign/apkcerts.h"
+#include "resign/build_tags.h"
 #include "tests/fuzz/fuzz.h"
 
 static void decode(struct span input)

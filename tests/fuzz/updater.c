@@ -1,9 +1,9 @@
 /* A package on the simulated device. The input is its script, a NUL, and its transfer list. */
 #include "archive/zipwriter.h"
-#include "build/build_io.h"
 #include "device/update_zip.h"
 #include "device/verify.h"
 #include "diff/diff.h"
+#include "input/build_io.h"
 #include "tests/fuzz/fuzz.h"
 
 #define OLD_TEXT "old text\n"

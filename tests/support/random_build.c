@@ -1,9 +1,9 @@
 #include "tests/support/random_build.h"
 
+#include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "build/build_attrs.h"
-#include "build/build_io.h"
-#include "build/recovery_patch.h"
+#include "input/build_io.h"
+#include "model/build_attrs.h"
 #include "tests/support/unit.h"
 
 #define PICK(rng, array) ((array)[rng_below(rng, ARRAY_COUNT(array))])

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_TESTS_SUPPORT_RANDOM_BUILD_H
 #define OTAFORGE_TESTS_SUPPORT_RANDOM_BUILD_H
 
-#include "build/build.h"
+#include "model/build.h"
 
 /* Empty when zeroed. It must not move. */
 struct random_pair {

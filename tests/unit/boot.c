@@ -1,13 +1,13 @@
 /* Boot images, ramdisks, the vendors' wrappers and their partition tables. */
 #include "image/boot.h"
 
-#include "build/partition_table.h"
 #include "image/boot_flags.h"
 #include "image/cpio.h"
 #include "image/gzip.h"
 #include "image/mtk.h"
 #include "image/ramdisk.h"
 #include "image/rockchip.h"
+#include "model/partition_table.h"
 #include "tests/support/unit.h"
 
 #define CMDLINE_OFFSET 64

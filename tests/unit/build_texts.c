@@ -2,9 +2,9 @@
 #include <inttypes.h>
 #include <sys/stat.h>
 
-#include "build/fs_config.h"
-#include "build/fstab.h"
-#include "build/partition_table.h"
+#include "model/fs_config.h"
+#include "model/fstab.h"
+#include "model/partition_table.h"
 #include "tests/support/unit.h"
 
 TEST(properties_are_read_as_init_reads_them)

@@ -1,10 +1,10 @@
 #include <sys/stat.h>
 
+#include "assemble/add_images.h"
 #include "base/draft.h"
 #include "base/files.h"
-#include "build/add_images.h"
-#include "build/build_io.h"
 #include "cli/command.h"
+#include "input/build_io.h"
 
 static const struct flag FLAGS[] = {
     {'a', "add_missing", NULL, "keep the images that are there, and add the rest"},

@@ -1,6 +1,6 @@
-#include "build/build_io.h"
 #include "cli/command.h"
-#include "release/signature_report.h"
+#include "input/build_io.h"
+#include "resign/signature_report.h"
 
 static const struct flag FLAGS[] = {
     {'c', "compare_with", "OLD", "name the apps whose key is not the one they had in OLD"},

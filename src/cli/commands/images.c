@@ -1,7 +1,7 @@
-#include "build/board.h"
-#include "build/flash_images.h"
-#include "build/partition_sizes.h"
+#include "assemble/flash_images.h"
 #include "cli/build_flags.h"
+#include "model/board.h"
+#include "model/partition_sizes.h"
 
 static const struct flag FLAGS[] = {
     {'o', "out", "DIR", "where the images go; required"},

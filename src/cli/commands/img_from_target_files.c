@@ -1,4 +1,4 @@
-#include "build/flash_images.h"
+#include "assemble/flash_images.h"
 #include "cli/build_flags.h"
 
 static const struct flag FLAGS[] = {

@@ -1,5 +1,5 @@
 #include "cli/signing_flags.h"
-#include "release/key_set.h"
+#include "resign/key_set.h"
 
 /* Android 4.4, the first whose recovery knows SHA-256. */
 #define DEFAULT_RSA_SDK 19

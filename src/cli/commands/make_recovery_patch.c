@@ -1,8 +1,8 @@
+#include "assemble/recovery_patch.h"
 #include "base/draft.h"
 #include "base/files.h"
-#include "build/build_io.h"
-#include "build/recovery_patch.h"
 #include "cli/command.h"
+#include "input/build_io.h"
 #include "tree/tree_host.h"
 
 static const struct flag FLAGS[] = {

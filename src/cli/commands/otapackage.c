@@ -1,10 +1,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "assemble/add_images.h"
+#include "assemble/flash_images.h"
+#include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "build/add_images.h"
-#include "build/flash_images.h"
-#include "build/recovery_patch.h"
 #include "cli/build_flags.h"
 #include "cli/ota_flags.h"
 #include "cli/packages.h"

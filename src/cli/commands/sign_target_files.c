@@ -1,10 +1,10 @@
 #include "base/draft.h"
 #include "cli/build_flags.h"
 #include "cli/signing_flags.h"
-#include "release/apkcerts.h"
-#include "release/build_tags.h"
-#include "release/key_map.h"
-#include "release/resign.h"
+#include "resign/apkcerts.h"
+#include "resign/build_tags.h"
+#include "resign/key_map.h"
+#include "resign/resign.h"
 #include "sign/token_key.h"
 
 static const struct flag FLAGS[] = {

@@ -1,7 +1,7 @@
 #include "base/draft.h"
-#include "build/recovery_keys.h"
 #include "cli/signing_flags.h"
-#include "release/resign_apks.h"
+#include "model/recovery_keys.h"
+#include "resign/resign_apks.h"
 #include "sign/package_signature.h"
 
 static const struct flag FLAGS[] = {

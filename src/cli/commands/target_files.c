@@ -1,5 +1,5 @@
+#include "assemble/boot_images.h"
 #include "base/draft.h"
-#include "build/boot_images.h"
 #include "cli/build_flags.h"
 
 static bool run(struct call *call, struct err *err)

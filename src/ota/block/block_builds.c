@@ -1,7 +1,7 @@
 #include "ota/block/block_builds.h"
 
-#include "build/add_images.h"
-#include "build/recovery_patch.h"
+#include "assemble/add_images.h"
+#include "assemble/recovery_patch.h"
 
 static bool check_release(const struct build *build, struct err *err)
 {

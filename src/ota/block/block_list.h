@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_OTA_BLOCK_BLOCK_LIST_H
 #define OTAFORGE_OTA_BLOCK_BLOCK_LIST_H
 
-#include "build/fs_images.h"
+#include "assemble/fs_images.h"
 
 /* The planner keeps a few numbers for each block. */
 #define BLOCK_COUNT_LIMIT (64 * GIB / IMAGE_BLOCK_SIZE)

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_OTA_BLOCK_DYNAMIC_PARTITIONS_H
 #define OTAFORGE_OTA_BLOCK_DYNAMIC_PARTITIONS_H
 
-#include "build/build.h"
+#include "model/build.h"
 
 struct dynamic_group {
     char *name;

@@ -1,6 +1,6 @@
 #include "ota/file/file_package.h"
 
-#include "build/recovery_patch.h"
+#include "assemble/recovery_patch.h"
 #include "ota/boot_update.h"
 #include "ota/extensions.h"
 #include "ota/file/patch_steps.h"

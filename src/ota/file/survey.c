@@ -1,6 +1,6 @@
 /* Which paths there are, and which of them differ. */
+#include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "build/recovery_patch.h"
 #include "ota/file/plan.h"
 
 #define MEMORY_BUDGET (256 * MIB)

@@ -1,7 +1,7 @@
 #include "ota/file/tree_steps.h"
 
+#include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "build/recovery_patch.h"
 #include "ota/script_steps.h"
 
 #define PLACEHOLDER_FOLDER "directory"

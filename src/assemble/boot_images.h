@@ -1,0 +1,41 @@
+/* The boot and recovery images of a build. */
+#ifndef OTAFORGE_ASSEMBLE_BOOT_IMAGES_H
+#define OTAFORGE_ASSEMBLE_BOOT_IMAGES_H
+
+#include "model/board.h"
+
+/* Either is empty if the build has neither a prebuilt image nor a kernel for it. */
+struct boot_images {
+    struct buffer boot;
+    struct buffer recovery;
+};
+
+#define SCOPED_BOOT_IMAGES SCOPED(boot_images_free) struct boot_images
+
+void boot_images_free(struct boot_images *images);
+
+/*
+ * `name` is "boot", "recovery" or "factory". BOOTABLE_IMAGES/ wins over IMAGES/, which wins over
+ * building it, byte for byte as that release's tools do. One too large for its partition fails.
+ */
+bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
+                      struct err *err);
+/* Fails where build_boot_image would. */
+bool build_check_boot_image(const struct build *build, const char *name, struct err *err);
+void boot_image_warn_if_nearly_full(const struct build *build, const char *name, size_t size,
+                                    const struct runtime *runtime);
+/* Both, side by side. */
+bool build_boot_images(const struct build *build, struct boot_images *images,
+                       const struct runtime *runtime, struct err *err);
+
+/* Adds or removes the vendor's wrapper, so that each kernel file is as its image holds it. */
+bool build_fit_kernels_to_board(struct build *build, const struct board *board, struct err *err);
+
+/*
+ * Adds the "cmdline", "base", "pagesize" and "board" of an existing boot image to `parts`, spelled
+ * as the files in BOOT/ spell them, less the newline. What these cannot say (other offsets, the
+ * OS version) is added as "mkbootimg_args". Defaults are left out.
+ */
+bool boot_image_describe(struct span image, struct props *parts, struct err *err);
+
+#endif

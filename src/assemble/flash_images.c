@@ -1,0 +1,134 @@
+#include "assemble/flash_images.h"
+
+#include <inttypes.h>
+
+#include "assemble/add_images.h"
+#include "assemble/fs_images.h"
+#include "assemble/image_saving.h"
+#include "model/board.h"
+
+static bool save_file_list(struct saving *saving, const struct image_output *output,
+                           struct err *err)
+{
+    struct subtree files = tree_under(&saving->build->tree, output->what);
+    SCOPED_FREE const struct node **sorted = NULL;
+    size_t count = files_largest_first(&files, &sorted);
+    SCOPED_BUFFER text = {0};
+    for (size_t i = 0; i < count; i++) {
+        SCOPED_FREE char *path = device_path_of(sorted[i]->path);
+        buffer_printf(&text, "%12" PRIu64 "  %s\n", node_size(sorted[i]), path);
+    }
+    return saving_write(saving, output->file_name, NULL, buffer_span(&text), err);
+}
+
+/* The list of files comes first: it is needed most when an image fails. */
+static const struct image_output STANDARD_OUTPUTS[] = {
+    {"installed-files.txt", save_file_list, "SYSTEM"},
+    {"ramdisk.img", save_ramdisk, "boot"},
+    {"ramdisk-recovery.img", save_ramdisk, "recovery"},
+    {"boot.img", save_boot_image, "boot"},
+    {"recovery.img", save_boot_image, "recovery"},
+    {"system.img", save_partition, "system"},
+    {"vendor.img", save_partition, "vendor"},
+    {"product.img", save_partition, "product"},
+    {"odm.img", save_partition, "odm"},
+    {"system_ext.img", save_partition, "system_ext"},
+    {"userdata.img", save_partition, "userdata"},
+    {"cache.img", save_partition, "cache"},
+    {0},
+};
+
+struct output_list {
+    const struct image_output **items;
+    size_t count;
+    size_t capacity;
+};
+
+static void output_list_free(struct output_list *list)
+{
+    free(list->items);
+}
+
+static void add_or_replace(struct output_list *list, const struct image_output *outputs)
+{
+    for (; outputs && outputs->file_name; outputs++) {
+        size_t i = 0;
+        while (i < list->count && !str_equal(list->items[i]->file_name, outputs->file_name))
+            i++;
+        if (i < list->count)
+            list->items[i] = outputs;
+        else
+            LIST_PUSH(list, outputs);
+    }
+}
+
+static bool names_output(const char *word, const char *file_name)
+{
+    const char *suffix = str_after(file_name, word);
+    return suffix && (*suffix == '\0' || *suffix == '.');
+}
+
+static bool is_asked_for(const struct strings *names, const char *file_name)
+{
+    for (size_t i = 0; i < names->count; i++) {
+        if (names_output(names->items[i], file_name))
+            return true;
+    }
+    return names->count == 0;
+}
+
+static bool check_name(const struct output_list *outputs, const char *word, struct err *err)
+{
+    SCOPED_STRINGS known = {0};
+    for (size_t i = 0; i < outputs->count; i++) {
+        if (names_output(word, outputs->items[i]->file_name))
+            return true;
+        strings_add(&known, outputs->items[i]->file_name);
+    }
+    SCOPED_FREE char *list = strings_join(&known, ", ");
+    return err_set(err, "there is no image named \"%s\"; the names are %s", word, list);
+}
+
+static bool refresh_recovery_patch(struct build *build, const struct strings *names,
+                                   const struct runtime *runtime, struct err *err)
+{
+    if (!release_has(&build->release, FEATURE_RECOVERY_PATCH_IN_BUILD) ||
+        tree_find(&build->tree, "IMAGES/system.img") ||
+        !(is_asked_for(names, "system.img") || is_asked_for(names, "vendor.img")))
+        return true;
+    SCOPED_BOOT_IMAGES images = {0};
+    return build_boot_images(build, &images, runtime, err) &&
+           build_refresh_recovery_patch(build, &images, runtime, err);
+}
+
+bool build_save_images(struct build *build, const struct image_request *request,
+                       struct strings *written, const struct runtime *runtime, struct err *err)
+{
+    const struct board *board = NULL;
+    if (!board_of(build, &board, err))
+        return false;
+    SCOPED(output_list_free) struct output_list outputs = {0};
+    add_or_replace(&outputs, STANDARD_OUTPUTS);
+    add_or_replace(&outputs, board->outputs);
+    const struct strings *names = request->names;
+    for (size_t i = 0; i < names->count; i++) {
+        if (!check_name(&outputs, names->items[i], err))
+            return false;
+    }
+    if (!refresh_recovery_patch(build, names, runtime, err))
+        return false;
+
+    struct saving saving = {build, request, written, runtime};
+    for (size_t i = 0; i < outputs.count; i++) {
+        const struct image_output *output = outputs.items[i];
+        size_t count_before = written->count;
+        if (!is_asked_for(names, output->file_name))
+            continue;
+        if (!output->save(&saving, output, err))
+            return false;
+        if (names->count > 0 && written->count == count_before)
+            return err_set(err, "%s: has nothing to make %s from", build->origin,
+                           output->file_name);
+    }
+    return true;
+}

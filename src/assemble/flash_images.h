@@ -1,0 +1,24 @@
+/* What gets flashed: a build's images as files, and as the zip that `fastboot update` takes. */
+#ifndef OTAFORGE_ASSEMBLE_FLASH_IMAGES_H
+#define OTAFORGE_ASSEMBLE_FLASH_IMAGES_H
+
+#include "base/str.h"
+#include "model/build.h"
+
+struct image_request {
+    const char *directory;
+    /* Such as "system", "boot.img" or "installed-files". With none, all that the build has. */
+    const struct strings *names;
+    /* On boards that can: boot.img is the ramdisk alone, which no package can patch. */
+    bool keeps_kernel_apart;
+};
+
+/* Makes the directory, and adds each path to `written`. An image in IMAGES/ is copied as it is. */
+bool build_save_images(struct build *build, const struct image_request *request,
+                       struct strings *written, const struct runtime *runtime, struct err *err);
+
+/* Adds what IMAGES/ lacks to the build, and writes it with android-info.txt. */
+bool build_save_image_zip(struct build *build, bool bootable_only, const char *path,
+                          const struct runtime *runtime, struct err *err);
+
+#endif

@@ -1,0 +1,42 @@
+/* What the code that writes images into a directory shares. */
+#ifndef OTAFORGE_ASSEMBLE_IMAGE_SAVING_H
+#define OTAFORGE_ASSEMBLE_IMAGE_SAVING_H
+
+#include "assemble/flash_images.h"
+#include "image/filesystem.h"
+
+struct saving {
+    struct build *build;
+    const struct image_request *request;
+    struct strings *written;
+    const struct runtime *runtime;
+};
+
+/* Something that `images` can be asked for. A list ends with a zeroed one. */
+struct image_output {
+    const char *file_name; /* less its suffix, it is a name too */
+    /* If the build has nothing to make it from, it succeeds and writes nothing. */
+    bool (*save)(struct saving *saving, const struct image_output *output, struct err *err);
+    const char *what; /* for `save`: which ramdisk, partition, ... */
+};
+
+/* They replace the standard outputs of the same file name, and add to the rest. */
+extern const struct image_output MEDIATEK_OUTPUTS[];
+extern const struct image_output ROCKCHIP_OUTPUTS[];
+
+/* Makes the output's folder. The path is added to `written`, which owns it. */
+bool saving_path(struct saving *saving, const char *file_name, const char **path, struct err *err);
+/* These write nothing that is empty, and check the size against the board's table. */
+bool saving_write(struct saving *saving, const char *file_name, const char *partition,
+                  struct span bytes, struct err *err);
+bool saving_copy(struct saving *saving, const char *file_name, const char *partition,
+                 const struct content *content, struct err *err);
+bool saving_write_fs(struct saving *saving, const char *file_name, const struct fs_image *image,
+                     struct err *err);
+
+/* The standard ways to save an output. */
+bool save_ramdisk(struct saving *saving, const struct image_output *output, struct err *err);
+bool save_boot_image(struct saving *saving, const struct image_output *output, struct err *err);
+bool save_partition(struct saving *saving, const struct image_output *output, struct err *err);
+
+#endif

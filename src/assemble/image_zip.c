@@ -1,0 +1,60 @@
+/* The zip that `fastboot update` takes. */
+#include "archive/zipwriter.h"
+#include "assemble/add_images.h"
+#include "assemble/boot_images.h"
+#include "assemble/flash_images.h"
+#include "base/draft.h"
+#include "base/files.h"
+
+static bool add_boot_image(struct zipwriter *writer, const struct build *build, const char *name,
+                           struct err *err)
+{
+    SCOPED_BUFFER image = {0};
+    SCOPED_FREE char *entry = str_format("%s.img", name);
+    return build_boot_image(build, name, &image, err) &&
+           (image.size == 0 || zipwriter_add_bytes(writer, entry, buffer_span(&image), err));
+}
+
+static bool add_node(struct zipwriter *writer, const struct node *node, struct err *err)
+{
+    struct zip_item item = {.name = path_basename(node->path),
+                            .content = content_borrow(&node->content)};
+    return zipwriter_add(writer, &item, 1, err);
+}
+
+static bool add_other_images(struct zipwriter *writer, const struct build *build, struct err *err)
+{
+    struct subtree images = tree_under(&build->tree, "IMAGES");
+    for (size_t i = 0; i < images.count; i++) {
+        const char *name = subtree_path(&images, images.nodes[i]);
+        bool is_flashed = images.nodes[i]->kind == NODE_FILE && str_ends_with(name, ".img") &&
+                          !strchr(name, '/') && !str_equal(name, "recovery-two-step.img");
+        bool is_added = str_equal(name, "boot.img") || str_equal(name, "recovery.img");
+        if (is_flashed && !is_added && !add_node(writer, images.nodes[i], err))
+            return false;
+    }
+    return true;
+}
+
+bool build_save_image_zip(struct build *build, bool bootable_only, const char *path,
+                          const struct runtime *runtime, struct err *err)
+{
+    SCOPED_DRAFT draft = {0};
+    if (!draft_open(&draft, path, err) ||
+        (!bootable_only && !build_add_images(build, IMAGES_MISSING, runtime, err)))
+        return false;
+    const struct node *info = tree_find_file(&build->tree, "OTA/android-info.txt");
+    if (!info)
+        report_warning(runtime, "%s has no android-info.txt, which `fastboot update` needs",
+                       build->origin);
+    report_step(runtime, "Writing %s", path);
+    SCOPED_ZIPWRITER writer = {.out = &draft.storage, .runtime = runtime};
+    if (!add_boot_image(&writer, build, "boot", err) ||
+        !add_boot_image(&writer, build, "recovery", err) ||
+        (!bootable_only && !add_other_images(&writer, build, err)))
+        return false;
+    if (writer.records.count == 0)
+        return err_set(err, "%s: has no kernel, and so no bootable image", build->origin);
+    return (!info || add_node(&writer, info, err)) && zipwriter_finish(&writer, err) &&
+           draft_commit(&draft, err);
+}

@@ -1,0 +1,158 @@
+#include "input/build_io.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "input/lost_directories.h"
+#include "input/lost_symlinks.h"
+#include "model/build_attrs.h"
+#include "model/derived_props.h"
+#include "tree/tree_zip.h"
+
+static const char *const FSTAB_PATHS[] = {
+    "RECOVERY/RAMDISK/system/etc/recovery.fstab",
+    "RECOVERY/RAMDISK/etc/recovery.fstab",
+    "BOOT/RAMDISK/system/etc/recovery.fstab",
+    "BOOT/RAMDISK/etc/recovery.fstab",
+};
+
+static const char *const DEVICE_TEXT_NAMES[] = {"build.prop", "default.prop", "recovery.fstab",
+                                                "file_contexts", "init.rc"};
+
+void build_options_free(struct build_options *options)
+{
+    props_free(&options->settings);
+    strings_free(&options->product.radio_images);
+    strings_free(&options->product.extras);
+}
+
+static bool read_props(const struct build *build, const char *path, enum props_dialect dialect,
+                       struct props *props, struct err *err)
+{
+    SCOPED_BUFFER bytes = {0};
+    if (!build_read_small_file(build, path, &bytes, err))
+        return false;
+    return props_parse(props, buffer_span(&bytes), dialect, err) ||
+           err_wrap(err, "%s: %s", build->origin, path);
+}
+
+static bool read_settings(struct build *build, const struct props *overrides, struct err *err)
+{
+    const char *path = "META/misc_info.txt";
+    if (tree_find_file(&build->tree, path) &&
+        !read_props(build, path, PROPS_SETTINGS, &build->settings, err))
+        return false;
+    for (size_t i = 0; overrides && i < overrides->count; i++)
+        build_set_setting(build, overrides->items[i].key, overrides->items[i].value);
+    return true;
+}
+
+static bool read_release(struct build *build, struct err *err)
+{
+    const char *text = NULL;
+    uint64_t sdk = 0;
+    if (!build_require_prop(build, "ro.build.version.sdk", &text, err))
+        return false;
+    if (!str_to_number(text, 10, &sdk) || sdk > INT16_MAX)
+        return err_set(err, "%s: build.prop: ro.build.version.sdk=%s is not an SDK level",
+                       build->origin, text);
+    return release_for_sdk(&build->release, (int)sdk, &build->settings, err) ||
+           err_wrap(err, "%s", build->origin);
+}
+
+static bool read_fstab(struct build *build, struct err *err)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(FSTAB_PATHS); i++) {
+        if (!tree_find_file(&build->tree, FSTAB_PATHS[i]))
+            continue;
+        SCOPED_BUFFER bytes = {0};
+        if (!build_read_small_file(build, FSTAB_PATHS[i], &bytes, err))
+            return false;
+        return fstab_parse(&build->fstab, buffer_span(&bytes), err) ||
+               err_wrap(err, "%s: %s", build->origin, FSTAB_PATHS[i]);
+    }
+    return true;
+}
+
+bool build_interpret(struct build *build, const struct props *overrides, struct err *err)
+{
+    return read_props(build, "SYSTEM/build.prop", PROPS_ANDROID, &build->props, err) &&
+           read_settings(build, overrides, err) && read_release(build, err) &&
+           build_derive_props(build, err) && read_fstab(build, err) &&
+           build_load_rules(build, err) && build_assign_attrs(build, err);
+}
+
+bool build_read_target_files(struct build *build, const struct zipfile *zip,
+                             const struct build_options *options, struct err *err)
+{
+    build->origin = str_copy(zip->storage->name);
+    if (!tree_read_zip(&build->tree, zip, "SYSTEM", err))
+        return false;
+    if (!tree_find(&build->tree, "SYSTEM"))
+        return err_set(err,
+                       "%s: not a target-files zip: it has no SYSTEM/ at its top or in one folder; "
+                       "make one with \"otaforge target-files\"",
+                       build->origin);
+    return build_interpret(build, options ? &options->settings : NULL, err) &&
+           restore_lost_directories(build, zip, err);
+}
+
+static void release_zipfile(void *zip)
+{
+    zipfile_close(zip);
+    free(zip);
+}
+
+static bool open_target_files(struct build *build, const char *path,
+                              const struct build_options *options, const struct runtime *runtime,
+                              struct err *err)
+{
+    struct zipfile *zip = mem_alloc(1, sizeof *zip);
+    build_keep(build, zip, release_zipfile);
+    return zipfile_open(zip, path, err) && build_read_target_files(build, zip, options, err) &&
+           check_for_lost_symlinks(build, runtime, err);
+}
+
+static bool is_device_text(const struct node *node)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(DEVICE_TEXT_NAMES); i++) {
+        if (str_equal(path_basename(node->path), DEVICE_TEXT_NAMES[i]))
+            return node->kind == NODE_FILE && area_of_path(node->path);
+    }
+    return false;
+}
+
+/* We read such a file, but it goes to the device with its bytes unchanged. */
+static bool warn_of_wide_texts(const struct build *build, const struct runtime *runtime,
+                               struct err *err)
+{
+    for (size_t i = 0; i < build->tree.nodes.count; i++) {
+        const struct node *node = build->tree.nodes.items[i];
+        SCOPED_BUFFER raw = {0};
+        if (!is_device_text(node) || node->content.size > MIB)
+            continue;
+        if (!content_load(&node->content, &raw, err))
+            return false;
+        if (text_is_wide(buffer_span(&raw)))
+            report_warning(
+                runtime,
+                "%s: %s is in UTF-16 or UTF-32, which Android does not read; save it as UTF-8",
+                build->origin, node->path);
+    }
+    return true;
+}
+
+bool build_open(struct build *build, const char *path, const struct build_options *options,
+                const struct runtime *runtime, struct err *err)
+{
+    bool opened = directory_exists(path) ? build_read_product(build, path, options, runtime, err)
+                                         : open_target_files(build, path, options, runtime, err);
+    return opened && warn_of_wide_texts(build, runtime, err);
+}
+
+bool build_write_target_files(const struct build *build, struct storage *out,
+                              const struct runtime *runtime, struct err *err)
+{
+    SCOPED_ZIPWRITER writer = {.out = out, .runtime = runtime};
+    struct subtree everything = tree_under(&build->tree, "");
+    return tree_write_zip(&everything, &writer, err) && zipwriter_finish(&writer, err);
+}

@@ -1,0 +1,26 @@
+/* What the parts of the reader of product directories share. */
+#ifndef OTAFORGE_INPUT_PRODUCT_H
+#define OTAFORGE_INPUT_PRODUCT_H
+
+#include "input/build_io.h"
+
+struct product {
+    struct build *build;
+    const char *directory;
+    const struct product_options *options;
+    const struct runtime *runtime;
+    struct props settings; /* as they will be in META/misc_info.txt */
+};
+
+bool product_has_file(const struct product *product, const char *name);
+/* A file that the user names must exist. The one in its usual place, if any, need not. */
+bool product_add_file(struct product *product, const char *path, const char *named,
+                      const char *usual, struct err *err);
+void product_add_line(struct product *product, const char *path, const char *line);
+
+/* The kernel and the header's values, for each folder that has a ramdisk. */
+bool product_add_boot_parts(struct product *product, struct err *err);
+/* What the board's own tools would add. Call it once the build is interpreted. */
+bool product_add_board_files(struct product *product, struct err *err);
+
+#endif

@@ -1,0 +1,103 @@
+#include "model/board.h"
+
+#include "assemble/image_saving.h"
+#include "base/str.h"
+
+static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
+
+static const struct board_file MEDIATEK_FILES[] = {
+    {"uboot.bin", BOARD_BOOT_LOADER_PATH},
+    {"uboot_*.bin", BOARD_BOOT_LOADER_PATH},
+    {"lk.bin", BOARD_BOOT_LOADER_PATH},
+    {"SEC_VER.txt", "OTA/SEC_VER.txt"},
+    {"*_Android_scatter*.txt", BOARD_SCATTER_PATH},
+    {"scatter.txt", BOARD_SCATTER_PATH},
+    {"ota_scatter.txt", BOARD_OTA_SCATTER_PATH},
+    {0},
+};
+
+static const struct packaged_file MEDIATEK_PACKAGED_FILES[] = {
+    {"SEC_VER.txt", "OTA/SEC_VER.txt", NULL, NULL},
+    {"scatter.txt", BOARD_OTA_SCATTER_PATH, NULL, NULL},
+    {"type.txt", BOARD_OTA_SCATTER_PATH, "1", "0"},
+    {0},
+};
+
+static const struct board_file ROCKCHIP_FILES[] = {
+    {"parameter", BOARD_PARAMETER_PATH},       {"parameter.txt", BOARD_PARAMETER_PATH},
+    {"misc*.img", BOARD_COPIED_FOLDER "/"},    {"pcba_*.img", BOARD_COPIED_FOLDER "/"},
+    {"resource.img", BOARD_COPIED_FOLDER "/"}, {0},
+};
+
+static const struct board BOARDS[] = {
+    {
+        .name = "aosp",
+    },
+    {
+        .name = "mediatek",
+        .wraps_boot_parts = true,
+        .recovery_drops_root_res = true,
+        .updater_names = MEDIATEK_UPDATER_NAMES,
+        .files = MEDIATEK_FILES,
+        .packaged_files = MEDIATEK_PACKAGED_FILES,
+        .outputs = MEDIATEK_OUTPUTS,
+    },
+    {
+        .name = "mediatek-unwrapped",
+        .recovery_drops_root_res = true,
+        .updater_names = MEDIATEK_UPDATER_NAMES,
+        .files = MEDIATEK_FILES,
+        .packaged_files = MEDIATEK_PACKAGED_FILES,
+        .outputs = MEDIATEK_OUTPUTS,
+    },
+    {
+        .name = "rockchip",
+        .boot_id_covers_header = true,
+        .kernel_may_be_krnl = true,
+        .recovery_drops_root_res = true,
+        .files = ROCKCHIP_FILES,
+        .outputs = ROCKCHIP_OUTPUTS,
+    },
+};
+
+bool board_named(const char *name, const struct board **board, struct err *err)
+{
+    SCOPED_STRINGS names = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(BOARDS); i++) {
+        *board = &BOARDS[i];
+        if (str_equal(BOARDS[i].name, name))
+            return true;
+        strings_add(&names, BOARDS[i].name);
+    }
+    SCOPED_FREE char *known = strings_join(&names, ", ");
+    return err_set(err, BOARD_SETTING " is \"%s\", which is none of: %s", name, known);
+}
+
+bool volume_has_bare_name(const struct volume *volume)
+{
+    return str_equal(volume->fs_type, "emmc") && !strchr(volume->device, '/');
+}
+
+static const char *evident_board(const struct build *build)
+{
+    if (tree_find_file(&build->tree, "BOOT/ramdisk"))
+        return "mediatek";
+    const struct volume *boot = fstab_find(&build->fstab, "/boot");
+    return boot && volume_has_bare_name(boot) ? "mediatek-unwrapped" : "aosp";
+}
+
+bool board_of(const struct build *build, const struct board **board, struct err *err)
+{
+    const char *name = props_get(&build->settings, BOARD_SETTING);
+    return board_named(name ? name : evident_board(build), board, err) ||
+           err_wrap(err, "%s", build->origin);
+}
+
+const char *partition_alias_of(const struct partition_alias *aliases, const char *name)
+{
+    for (; aliases && aliases->name; aliases++) {
+        if (str_equal(aliases->name, name))
+            return aliases->alias;
+    }
+    return name;
+}

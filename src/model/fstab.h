@@ -1,0 +1,34 @@
+/* recovery.fstab, versions 1 and 2. */
+#ifndef OTAFORGE_MODEL_FSTAB_H
+#define OTAFORGE_MODEL_FSTAB_H
+
+#include "base/bytes.h"
+
+struct volume {
+    char *mount_point;
+    char *fs_type; /* "ext4", "yaffs2", ...; "emmc" or "mtd" for a raw partition */
+    char *device;
+    char *mount_options; /* version 2's fourth column; "" in version 1 */
+    char *flags;         /* version 2's fifth column, or version 1's options */
+    int64_t length;      /* length=: the file system's size; if negative, room left at the end */
+};
+
+struct fstab {
+    struct volume *items;
+    size_t count;
+    size_t capacity;
+};
+
+#define SCOPED_FSTAB SCOPED(fstab_free) struct fstab
+
+void fstab_free(struct fstab *fstab);
+/* The columns of each line tell its version. Lines that vold manages are left out. */
+bool fstab_parse(struct fstab *fstab, struct span raw, struct err *err);
+/* The first row for a mount point, or NULL. */
+const struct volume *fstab_find(const struct fstab *fstab, const char *mount_point);
+
+/* "EMMC" or "MTD", as scripts name the medium. NULL for a type that no stock updater knows. */
+const char *volume_medium(const struct volume *volume);
+bool volume_has_flag(const struct volume *volume, const char *flag);
+
+#endif

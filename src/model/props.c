@@ -1,0 +1,141 @@
+#include "model/props.h"
+
+#include <strings.h>
+
+#include "base/str.h"
+#include "base/text.h"
+
+/* Look-up is linear, so bound it. Real files have a few hundred keys. */
+#define PROPS_LIMIT 10000
+
+void props_free(struct props *props)
+{
+    for (size_t i = 0; i < props->count; i++) {
+        free(props->items[i].key);
+        free(props->items[i].value);
+    }
+    free(props->items);
+    *props = (struct props){0};
+}
+
+/* FNV-1a */
+static uint64_t hash_of_key(const char *key)
+{
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (const uint8_t *at = (const uint8_t *)key; *at; at++)
+        hash = (hash ^ *at) * 0x100000001B3U;
+    return hash;
+}
+
+static struct prop *find(const struct props *props, const char *key)
+{
+    uint64_t hash = hash_of_key(key);
+    for (size_t i = 0; i < props->count; i++) {
+        if (props->items[i].key_hash == hash && str_equal(props->items[i].key, key))
+            return &props->items[i];
+    }
+    return NULL;
+}
+
+void props_set(struct props *props, const char *key, const char *value)
+{
+    char *copy = str_copy(value);
+    struct prop *existing = find(props, key);
+    if (existing) {
+        free(existing->value);
+        existing->value = copy;
+    } else {
+        LIST_PUSH(props, (struct prop){str_copy(key), copy, hash_of_key(key)});
+    }
+}
+
+void props_set_all(struct props *props, const struct props *overrides)
+{
+    for (size_t i = 0; i < overrides->count; i++)
+        props_set(props, overrides->items[i].key, overrides->items[i].value);
+}
+
+/* Cuts a trimmed line up in place. False if it is no pair. */
+static bool split_pair(char *line, struct prop *pair)
+{
+    char *equals = strchr(line, '=');
+    if (!equals || equals == line)
+        return false;
+    *equals = '\0';
+    *pair = (struct prop){.key = str_trim(line), .value = str_trim(equals + 1)};
+    return true;
+}
+
+bool props_parse(struct props *props, struct span raw, enum props_dialect dialect, struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    if (!text_decode(raw, &text, err))
+        return false;
+    struct lines lines = lines_of(&text);
+    size_t pairs = 0;
+    for (char *line; (line = lines_next(&lines));) {
+        struct prop pair;
+        if (!split_pair(line, &pair)) {
+            if (dialect == PROPS_SETTINGS)
+                return err_set(err, "line %u: expected key=value, found \"%.100s\"", lines.number,
+                               line);
+            continue;
+        }
+        if (++pairs > PROPS_LIMIT)
+            return err_set(err, "line %u: over the limit of %d keys", lines.number, PROPS_LIMIT);
+        bool read_only = dialect == PROPS_ANDROID && str_starts_with(pair.key, "ro.");
+        if (!read_only || !find(props, pair.key))
+            props_set(props, pair.key, pair.value);
+    }
+    return true;
+}
+
+bool props_parse_pair(struct props *props, const char *text, struct err *err)
+{
+    SCOPED_FREE char *line = str_copy(text);
+    struct prop pair;
+    if (strpbrk(line, "\r\n") || !split_pair(str_trim(line), &pair))
+        return err_set(err, "expected KEY=VALUE on one line, found \"%s\"", text);
+    props_set(props, pair.key, pair.value);
+    return true;
+}
+
+void props_format(const struct props *props, struct buffer *text)
+{
+    for (size_t i = 0; i < props->count; i++)
+        buffer_printf(text, "%s=%s\n", props->items[i].key, props->items[i].value);
+}
+
+const char *props_get(const struct props *props, const char *key)
+{
+    const struct prop *prop = find(props, key);
+    return prop && *prop->value ? prop->value : NULL;
+}
+
+/* A switch or a size, less the quotes and the comment that neither can hold. "" if it is unset. */
+static char *bare_value(const struct props *props, const char *key)
+{
+    const char *value = props_get(props, key);
+    SCOPED_FREE char *copy = str_copy(value ? value : "");
+    line_cut_comment(copy);
+    const char *bare = str_trim(copy);
+    size_t length = strlen(bare);
+    bool is_quoted = length > 2 && strchr("\"'", bare[0]) && bare[length - 1] == bare[0];
+    return is_quoted ? str_of_span(span_of(bare + 1, length - 2)) : str_copy(bare);
+}
+
+bool props_is_true(const struct props *props, const char *key)
+{
+    SCOPED_FREE char *value = bare_value(props, key);
+    return strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0 || str_equal(value, "1");
+}
+
+bool props_get_size(const struct props *props, const char *key, uint64_t *size, struct err *err)
+{
+    SCOPED_FREE char *value = bare_value(props, key);
+    *size = 0;
+    if (*value && !str_to_size(value, size))
+        return err_set(err, "%s=%s is not a size; write bytes, as in 8388608, 0x800000 or 8M", key,
+                       value);
+    return true;
+}

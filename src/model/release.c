@@ -1,0 +1,95 @@
+#include "model/release.h"
+
+static const char *const NAMES[SDK_NEWEST + 1] = {
+    [14] = "4.0",  [15] = "4.0", [16] = "4.1", [17] = "4.2", [18] = "4.3", [19] = "4.4",
+    [20] = "4.4W", [21] = "5.0", [22] = "5.1", [23] = "6.0", [24] = "7.0", [25] = "7.1",
+    [26] = "8.0",  [27] = "8.1", [28] = "9",   [29] = "10",  [30] = "11",  [31] = "12",
+    [32] = "12L",  [33] = "13",  [34] = "14",
+};
+
+static const struct {
+    struct sdk_range range;
+    const char *setting; /* the misc_info.txt key that overrides the range */
+} FEATURES[FEATURE_COUNT] = {
+    [FEATURE_FILE_PACKAGES] = {{14, 25}, NULL},
+    [FEATURE_BLOCK_PACKAGES] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_JAR_ENTRIES] = {{14, 25}, NULL},
+    [FEATURE_OTACERT] = {{16, SDK_NEWEST}, NULL},
+    [FEATURE_PACKAGE_FILE_CONTEXTS] = {{21, 25}, NULL},
+    [FEATURE_LONG_METADATA] = {{24, SDK_NEWEST}, NULL},
+    [FEATURE_VENDOR_IN_PACKAGES] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_PROPERTY_FILES] = {{28, SDK_NEWEST}, NULL},
+    [FEATURE_METADATA_PROTO] = {{31, SDK_NEWEST}, NULL},
+
+    [FEATURE_TRANSFER_LIST_1] = {{21, 25}, NULL},
+    [FEATURE_TRANSFER_LIST_2] = {{22, 25}, NULL},
+    [FEATURE_TRANSFER_LIST_3] = {{23, SDK_NEWEST}, NULL},
+    [FEATURE_TRANSFER_LIST_4] = {{24, SDK_NEWEST}, NULL},
+    [FEATURE_STASH_IN_CACHE] = {{23, SDK_NEWEST}, NULL},
+    [FEATURE_DRY_VERIFY] = {{24, SDK_NEWEST}, NULL},
+    [FEATURE_BLOCK_RECOVERY] = {{24, SDK_NEWEST}, NULL},
+    [FEATURE_BROTLI] = {{27, SDK_NEWEST}, NULL},
+    [FEATURE_DYNAMIC_PARTITIONS] = {{29, SDK_NEWEST}, NULL},
+
+    [FEATURE_TWO_STEP] = {{21, SDK_NEWEST}, "multistage_support"},
+    [FEATURE_PATCH_PARTITION] = {{29, SDK_NEWEST}, NULL},
+    [FEATURE_RETOUCH] = {{14, 15}, NULL},
+    [FEATURE_FORMAT_MOUNT_POINT] = {{16, SDK_NEWEST}, NULL},
+    [FEATURE_MOUNT_OPTIONS] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_SET_METADATA] = {{19, 25}, "use_set_metadata"},
+    [FEATURE_F2FS] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_CLASSIC_ZLIB] = {{14, 29}, NULL},
+
+    [FEATURE_KEY_EXPONENT_65537] = {{17, SDK_NEWEST}, NULL},
+    [FEATURE_KEY_SHA256] = {{19, SDK_NEWEST}, NULL},
+    [FEATURE_KEY_ECDSA] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_KEY_RSA_4096] = {{29, SDK_NEWEST}, NULL},
+    [FEATURE_KEYS_AS_CERTIFICATES] = {{29, SDK_NEWEST}, NULL},
+
+    [FEATURE_RECOVERY_BONUS] = {{17, SDK_NEWEST}, NULL},
+    [FEATURE_RECOVERY_PATCH_IN_BUILD] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_RECOVERY_PATCH_ON_VENDOR] = {{30, SDK_NEWEST}, NULL},
+    [FEATURE_APPLYPATCH_LONG_FLAGS] = {{29, SDK_NEWEST}, NULL},
+
+    [FEATURE_LABELS] = {{19, SDK_NEWEST}, NULL},
+    [FEATURE_NEEDS_LABELS] = {{21, SDK_NEWEST}, NULL},
+    [FEATURE_UNNAMED_CONFIG_ROOT] = {{28, SDK_NEWEST}, NULL},
+    [FEATURE_COMPILED_FILE_CONTEXTS] = {{24, SDK_NEWEST}, NULL},
+    [FEATURE_RAMDISK_CONFIG] = {{16, SDK_NEWEST}, NULL},
+    [FEATURE_RAMDISK_TOP_IS_DIRECTORY] = {{26, SDK_NEWEST}, NULL},
+    [FEATURE_BOOT_FULL_CMDLINE_FIELD] = {{24, 30}, NULL},
+    [FEATURE_BOOT_OMITS_UNUSED_ADDRESSES] = {{30, SDK_NEWEST}, NULL},
+    [FEATURE_SPARSE_FILL] = {{21, SDK_NEWEST}, "sparse_fill_chunks"},
+    [FEATURE_ROOT_IN_SYSTEM_IMAGE] = {{29, SDK_NEWEST}, NULL},
+
+    [FEATURE_APK_SHA256] = {{18, SDK_NEWEST}, NULL},
+    [FEATURE_APK_SIGNATURE_V2] = {{24, SDK_NEWEST}, NULL},
+    [FEATURE_APK_SIGNATURE_V3] = {{28, SDK_NEWEST}, NULL},
+};
+
+bool release_for_sdk(struct release *release, int sdk, const struct props *settings,
+                     struct err *err)
+{
+    if (sdk < SDK_OLDEST || sdk > SDK_NEWEST)
+        return err_set(err,
+                       "SDK level %d is not supported: otaforge knows Android %s to %s (%d to %d)",
+                       sdk, NAMES[SDK_OLDEST], NAMES[SDK_NEWEST], SDK_OLDEST, SDK_NEWEST);
+    *release = (struct release){.sdk = sdk, .name = NAMES[sdk]};
+    for (size_t i = 0; i < FEATURE_COUNT; i++) {
+        const char *key = FEATURES[i].setting;
+        bool overridden = settings && key && props_get(settings, key);
+        release->features[i] =
+            overridden ? props_is_true(settings, key) : release_within(release, FEATURES[i].range);
+    }
+    return true;
+}
+
+bool release_has(const struct release *release, enum feature feature)
+{
+    return release->features[feature];
+}
+
+bool release_within(const struct release *release, struct sdk_range range)
+{
+    return range.first <= release->sdk && release->sdk <= range.last;
+}

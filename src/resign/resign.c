@@ -1,0 +1,183 @@
+#include "resign/resign.h"
+
+#include "assemble/add_images.h"
+#include "assemble/ramdisks.h"
+#include "assemble/recovery_patch.h"
+#include "base/files.h"
+#include "resign/apkcerts.h"
+#include "resign/build_apks.h"
+#include "resign/build_tags.h"
+#include "resign/mac_permissions.h"
+#include "resign/ota_keys.h"
+#include "resign/resign_apks.h"
+#include "resign/unsignable.h"
+#include "sign/known_keys.h"
+
+struct resigning {
+    struct build *build;
+    const struct resign_options *options;
+    const struct runtime *runtime;
+    struct props built_with; /* the key of each APK, as the build says */
+    struct props apk_keys;   /* the same, after the options */
+    struct apk_plan plan;
+    struct ota_keys ota_keys;
+    size_t retagged_files;
+    size_t replaced_certificates;
+};
+
+void resign_options_free(struct resign_options *options)
+{
+    props_free(&options->key_map);
+    props_free(&options->apk_keys);
+    strings_free(&options->tag_changes);
+    strings_free(&options->ota_keys);
+}
+
+static void resigning_free(struct resigning *job)
+{
+    props_free(&job->built_with);
+    props_free(&job->apk_keys);
+    apk_plan_free(&job->plan);
+    ota_keys_free(&job->ota_keys);
+}
+
+/* A mistyped name would leave the APK that was meant with another key than intended. */
+static void warn_of_unused_names(const struct resigning *job)
+{
+    const struct props *named = &job->options->apk_keys;
+    const struct tree *tree = &job->build->tree;
+    for (size_t i = 0; i < named->count; i++) {
+        bool found = false;
+        for (size_t k = 0; !found && k < tree->nodes.count; k++)
+            found = str_starts_with(path_basename(tree->nodes.items[k]->path), named->items[i].key);
+        if (!found)
+            report_warning(job->runtime, "-e names %s, which %s does not have", named->items[i].key,
+                           job->build->origin);
+    }
+}
+
+static bool plan_apks(struct resigning *job, struct err *err)
+{
+    const struct resign_options *options = job->options;
+    if (!apkcerts_read(&job->built_with, job->build, &options->keys, err))
+        return false;
+    props_set_all(&job->apk_keys, &job->built_with);
+    props_set_all(&job->apk_keys, &options->apk_keys);
+    warn_of_unused_names(job);
+    return apk_plan_make(&job->plan, job->build, &job->apk_keys, &options->key_map, err);
+}
+
+static void warn_of_test_keys(const struct resigning *job, const struct key_store *trusted)
+{
+    for (size_t i = 0; i < trusted->count; i++) {
+        const struct known_key *known = known_test_key(&trusted->items[i]);
+        if (known)
+            report_warning(job->runtime, "recovery trusts %s, so anyone can sign its updates%s",
+                           known->title,
+                           job->options->replace_ota_keys ? "" : "; -o replaces the OTA keys");
+    }
+}
+
+static bool keep_ota_keys(const struct resigning *job, struct err *err)
+{
+    SCOPED_KEY_STORE trusted = {0};
+    struct err unreadable;
+    if (recovery_keys_read(job->build, &trusted, &unreadable))
+        warn_of_test_keys(job, &trusted);
+    return check_prebuilt_boot_images(job->build, NULL, job->runtime, err);
+}
+
+static bool replace_ota_keys(struct resigning *job, struct err *err)
+{
+    const struct resign_options *options = job->options;
+    if (!ota_keys_find(&job->ota_keys, job->build, &options->ota_keys, &options->key_map,
+                       &options->keys, err) ||
+        !ota_keys_install(job->build, &job->ota_keys, err))
+        return false;
+    SCOPED_KEY_STORE trusted = {0};
+    for (size_t i = 0; i < job->ota_keys.recovery.count; i++) {
+        if (!key_store_add_certificate_file(&trusted, job->ota_keys.recovery.items[i], err))
+            return false;
+    }
+    warn_of_test_keys(job, &trusted);
+    return check_prebuilt_boot_images(job->build, &trusted, job->runtime, err);
+}
+
+static bool rewrite_texts(struct resigning *job, struct err *err)
+{
+    const struct resign_options *options = job->options;
+    struct certificate_swap swap = {&options->key_map, &job->built_with, &options->keys};
+    return build_retag(job->build, &options->tag_changes, job->runtime, &job->retagged_files,
+                       err) &&
+           mac_permissions_rewrite(job->build, &swap, job->runtime, &job->replaced_certificates,
+                                   err);
+}
+
+/* A build that came without the patch gets none: up to Android 4.4 it is made with the package. */
+static bool renew_recovery_patch(struct build *build, const struct runtime *runtime,
+                                 struct err *err)
+{
+    SCOPED_RECOVERY_PATHS paths = {0};
+    if (!recovery_paths_of(build, &paths, err))
+        return false;
+    if (!tree_find_file(&build->tree, paths.payload))
+        return true;
+    SCOPED_BOOT_IMAGES images = {0};
+    report_step(runtime, "Making the recovery patch");
+    return build_boot_images(build, &images, runtime, err) &&
+           recovery_patch_add(build, &images, runtime, err);
+}
+
+static bool rebuild_images(struct build *build, const struct runtime *runtime, struct err *err)
+{
+    if (!build_refresh_ramdisks(build, err))
+        return false;
+    if (build_has_images(build))
+        return build_add_images(build, IMAGES_EXISTING, runtime, err);
+    return renew_recovery_patch(build, runtime, err);
+}
+
+static const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static void summarise(const struct resigning *job, struct buffer *out)
+{
+    for (size_t i = 0; i < job->plan.keys.count; i++) {
+        const struct used_key *key = &job->plan.keys.items[i];
+        buffer_printf(out, "%zu APK%s signed with %s\n", key->apk_count, plural(key->apk_count),
+                      signer_description(key->signer));
+    }
+    if (job->plan.presigned_count > 0)
+        buffer_printf(out, "%zu presigned APK%s kept\n", job->plan.presigned_count,
+                      plural(job->plan.presigned_count));
+    if (job->replaced_certificates > 0)
+        buffer_printf(out, "%zu certificate%s replaced in mac_permissions.xml\n",
+                      job->replaced_certificates, plural(job->replaced_certificates));
+    const char *tags = props_get(&job->build->props, "ro.build.tags");
+    buffer_printf(out, "%zu property file%s rewritten; the tags are %s\n", job->retagged_files,
+                  plural(job->retagged_files), tags ? tags : "not set");
+    SCOPED_FREE char *trusted = strings_join(&job->ota_keys.recovery, ", ");
+    if (job->options->replace_ota_keys)
+        buffer_printf(out, "Recovery trusts %s\n", trusted);
+    else
+        buffer_add_text(out, "Recovery keeps its keys\n");
+}
+
+bool build_resign(struct build *build, const struct resign_options *options,
+                  const struct runtime *runtime, struct buffer *summary, struct err *err)
+{
+    SCOPED(resigning_free)
+    struct resigning job = {.build = build, .options = options, .runtime = runtime};
+    /* The keys are loaded last of the checks, since they may ask for passwords. */
+    bool ok =
+        plan_apks(&job, err) && check_all_is_signable(build, &job.apk_keys, runtime, err) &&
+        build_can_add_images(build, IMAGES_EXISTING, err) &&
+        (options->replace_ota_keys ? replace_ota_keys(&job, err) : keep_ota_keys(&job, err)) &&
+        rewrite_texts(&job, err) && apk_plan_load_keys(&job.plan, &options->keys, runtime, err) &&
+        apk_plan_sign(&job.plan, build, runtime, err) && rebuild_images(build, runtime, err);
+    if (ok)
+        summarise(&job, summary);
+    return ok;
+}
