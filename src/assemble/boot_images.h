@@ -31,11 +31,4 @@ bool build_boot_images(const struct build *build, struct boot_images *images,
 /* Adds or removes the vendor's wrapper, so that each kernel file is as its image holds it. */
 bool build_fit_kernels_to_board(struct build *build, const struct board *board, struct err *err);
 
-/*
- * Adds the "cmdline", "base", "pagesize" and "board" of an existing boot image to `parts`, spelled
- * as the files in BOOT/ spell them, less the newline. What these cannot say (other offsets, the
- * OS version) is added as "mkbootimg_args". Defaults are left out.
- */
-bool boot_image_describe(struct span image, struct props *parts, struct err *err);
-
 #endif

@@ -1,11 +1,11 @@
 /* A ROM's boot and recovery. The images stay as they are; their parts are only for looking into. */
 #include "image/boot.h"
-#include "assemble/boot_images.h"
 #include "base/files.h"
 #include "diff/patch.h"
 #include "image/cpio.h"
 #include "image/ramdisk.h"
 #include "import/rom.h"
+#include "model/boot_files.h"
 
 #define BOOT_PATH "BOOTABLE_IMAGES/boot.img"
 #define RECOVERY_PATH "BOOTABLE_IMAGES/recovery.img"

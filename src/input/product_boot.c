@@ -1,8 +1,8 @@
 /* The parts of a product directory's boot images. */
-#include "assemble/boot_images.h"
 #include "base/files.h"
 #include "image/boot.h"
 #include "input/product.h"
+#include "model/boot_files.h"
 
 static const char *const BOOT_FOLDERS[] = {"BOOT", "RECOVERY", "FACTORY"};
 
