@@ -1,6 +1,7 @@
 # make          build build/otaforge; installs nothing
 # make demo     build, then make and verify packages from the two builds in testdata/
 # make test     run all tests, plainly and under AddressSanitizer and UBSan
+# make test-stub    show that no command-line test passes against a program that only exits 0
 # make lint     run clang-format, clang-tidy, shellcheck and the Python checks
 #
 # demo, test and lint install the Debian packages that they miss. mk/ has the other targets.
@@ -30,7 +31,7 @@ SOURCES := $(CLI_SOURCES) $(LIBRARY_SOURCES) $(SUPPORT_SOURCES) $(UNIT_SOURCES)
 objects_of = $(1:%.c=$(BUILD)/objects/%.o)
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
 
-.PHONY: all demo test test-programs lint format clean check-build-packages
+.PHONY: all demo test test-programs test-stub lint format clean check-build-packages
 .DELETE_ON_ERROR:
 .SECONDARY: $(call objects_of,$(SOURCES))
 
@@ -77,6 +78,10 @@ test:
 	@$(MAKE) --no-print-directory $(JOBS) test-programs
 	@$(MAKE) --no-print-directory $(JOBS) test-programs SANITIZE=1 BUILD=$(BUILD)/sanitized
 	@tests/run.sh -b $(BUILD) -b $(BUILD)/sanitized
+
+test-stub:
+	@scripts/packages.sh install build test
+	@tests/run-against-stub.sh
 
 lint:
 	@scripts/packages.sh install build test lint

@@ -30,9 +30,11 @@ check_update() {
         set_prop $O/build.prop ro.build.version.sdk "$sdk"
         set_prop $N/build.prop ro.build.version.sdk "$sdk"
         otaforge target-files -q old old.zip
-        otaforge otapackage -q new --out . -k "$TESTKEY" -i old.zip "$@" >/dev/null
-        otaforge verify -q demo-incremental-1-2.zip --source old.zip \
+        expect_status 0 otaforge otapackage -q new --out . -k "$TESTKEY" -i old.zip "$@"
+        assert_has "$OUTPUT" verified
+        expect_status 0 otaforge verify -q demo-incremental-1-2.zip --source old.zip \
             --target demo-target_files-2.zip --cuts all
+        assert_has "$OUTPUT" 'ok: at each of' 'The package installs'
     done
 }
 

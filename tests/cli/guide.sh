@@ -53,7 +53,7 @@ test_links_between_pages_lead_somewhere() {
         while read -r link; do
             [[ -e $(dirname "$page")/$link ]] || fail "$page: no $link"
             count=$((count + 1))
-        done < <(grep -oP '\]\(\K(?!https?:)[^)#]+' "$page")
+        done < <(grep -oP '\]\(\K(?!https?:)[^)#]+' "$page" || true)
     done
     ((count > 0))
 }

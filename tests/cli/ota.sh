@@ -70,6 +70,9 @@ test_an_entry_that_is_written_in_pieces_is_signed() {
     cp new/system/a-before new/system/large
     truncate -s 34M new/system/large
     ota --check new full.zip --set system_size=64M
+    unzip -p full.zip system/large | cmp - new/system/large
+    assert_has "$(unzip -p full.zip META-INF/MANIFEST.MF)" 'Name: system/large' \
+        "$(openssl sha1 -binary new/system/large | base64)"
 }
 
 test_each_release_gets_its_own_functions() {
@@ -188,6 +191,7 @@ test_a_key_that_the_old_release_cannot_read() {
 test_no_signing() {
     make_product new new
     otaforge ota -q --no_signing --check new full.zip
+    assert_has "$(unzip -Z1 full.zip)" updater-script
     assert_lacks "$(unzip -Z1 full.zip)" CERT
     assert_lacks "$(unzip -z full.zip)" signed
 }

@@ -102,6 +102,7 @@ test_a_ramdisk_may_fit_only_when_deflated() {
     make_product new new
     head -c 300000 /dev/zero >new/root/zeros
     otaforge target-files -q new tf.zip --set boot_size=20480
+    unzip -p tf.zip BOOT/RAMDISK/zeros | cmp - new/root/zeros
 }
 
 test_make_recovery_patch_takes_an_unpacked_tree() {

@@ -1,6 +1,8 @@
 # shellcheck shell=bash
 # What the command-line tests share. A test file sources this, defines functions named test_*, and
 # ends with run_tests. Each test runs with set -e in an empty directory of its own.
+# A command that fails inside "$(...)" or <(...) fails the test too, though bash drops its status;
+# where that is no fault, as with grep -c, add "|| true".
 # ONLY=WORD runs just the tests whose names hold WORD.
 
 ROOT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
@@ -16,6 +18,7 @@ otaforge() {
 
 fail() {
     echo "$*" >&2
+    : >"$FAILURE_MARK"
     exit 1
 }
 
@@ -89,21 +92,29 @@ type_from_docs() {
     eval "$commands"
 }
 
+# Usage: note_failure STATUS PLACE COMMAND  The mark is a file, so that a subshell can leave it.
+note_failure() {
+    echo "$2: status $1 from: $3" >&2
+    # SIGPIPE only says that a reader, such as head, had seen enough.
+    (($1 == 128 + 13)) || : >"$FAILURE_MARK"
+}
+
 run_tests() {
     local name scratch status failed=0
     for name in $(compgen -A function test_); do
         [[ $name == *"${ONLY-}"* ]] || continue
         scratch=$(mktemp -d)
         mkdir "$scratch/work"
+        FAILURE_MARK=$scratch/failed
         (
             set -Eeuo pipefail
             shopt -s inherit_errexit
-            trap 'echo "${BASH_SOURCE[0]}:$LINENO: failed: $BASH_COMMAND" >&2' ERR
+            trap 'note_failure $? "${BASH_SOURCE[0]}:$LINENO" "$BASH_COMMAND"' ERR
             cd "$scratch/work"
             "$name"
         ) >"$scratch/log" 2>&1
         status=$?
-        if ((status == 0)); then
+        if ((status == 0)) && [[ ! -e $FAILURE_MARK ]]; then
             echo "ok - $name"
         else
             echo "not ok - $name"
