@@ -29,8 +29,11 @@ static bool choose_release(struct call *call, const char *directory, struct rele
     const char *declared = props_get(&props, "ro.build.version.sdk");
     if (!declared || !str_to_number(declared, 10, &sdk))
         sdk = DEFAULT_SDK;
-    return flag_number(call, "sdk", &sdk, err) &&
-           release_for_sdk(release, (int)MIN(sdk, INT16_MAX), NULL, err);
+    if (!flag_number(call, "sdk", &sdk, err) ||
+        !release_for_sdk(release, (int)MIN(sdk, INT16_MAX), NULL, err))
+        return false;
+    release_warn_if_unknown(release, flag_given(call, "sdk") ? "--sdk" : directory, &call->runtime);
+    return true;
 }
 
 static bool add_device_rows(const char *directory, const char *name, struct fs_rows *rows,

@@ -4,8 +4,9 @@ static const char *const NAMES[SDK_NEWEST + 1] = {
     [14] = "4.0",  [15] = "4.0", [16] = "4.1", [17] = "4.2", [18] = "4.3", [19] = "4.4",
     [20] = "4.4W", [21] = "5.0", [22] = "5.1", [23] = "6.0", [24] = "7.0", [25] = "7.1",
     [26] = "8.0",  [27] = "8.1", [28] = "9",   [29] = "10",  [30] = "11",  [31] = "12",
-    [32] = "12L",  [33] = "13",  [34] = "14",
+    [32] = "12L",  [33] = "13",  [34] = "14",  [35] = "15",  [36] = "16",
 };
+#define UNKNOWN_NAME "17 or later"
 
 static const struct {
     struct sdk_range range;
@@ -37,6 +38,7 @@ static const struct {
     [FEATURE_FORMAT_MOUNT_POINT] = {{16, SDK_NEWEST}, NULL},
     [FEATURE_MOUNT_OPTIONS] = {{21, SDK_NEWEST}, NULL},
     [FEATURE_SET_METADATA] = {{19, 25}, "use_set_metadata"},
+    [FEATURE_SYMLINK_LABELS] = {{21, SDK_NEWEST}, NULL},
     [FEATURE_F2FS] = {{21, SDK_NEWEST}, NULL},
     [FEATURE_CLASSIC_ZLIB] = {{14, 29}, NULL},
 
@@ -62,6 +64,11 @@ static const struct {
     [FEATURE_SPARSE_FILL] = {{21, SDK_NEWEST}, "sparse_fill_chunks"},
     [FEATURE_ROOT_IN_SYSTEM_IMAGE] = {{29, SDK_NEWEST}, NULL},
 
+    [FEATURE_LAST_PROPERTY_WINS] = {{29, SDK_NEWEST}, NULL},
+    [FEATURE_DERIVED_PROPERTIES] = {{29, SDK_NEWEST}, NULL},
+    [FEATURE_SYSTEM_EXT] = {{30, SDK_NEWEST}, NULL},
+    [FEATURE_CODENAME_IN_FINGERPRINT] = {{30, SDK_NEWEST}, NULL},
+
     [FEATURE_APK_SHA256] = {{18, SDK_NEWEST}, NULL},
     [FEATURE_APK_SIGNATURE_V2] = {{24, SDK_NEWEST}, NULL},
     [FEATURE_APK_SIGNATURE_V3] = {{28, SDK_NEWEST}, NULL},
@@ -70,11 +77,11 @@ static const struct {
 bool release_for_sdk(struct release *release, int sdk, const struct props *settings,
                      struct err *err)
 {
-    if (sdk < SDK_OLDEST || sdk > SDK_NEWEST)
+    if (sdk < SDK_OLDEST)
         return err_set(err,
                        "SDK level %d is not supported: otaforge knows Android %s to %s (%d to %d)",
                        sdk, NAMES[SDK_OLDEST], NAMES[SDK_NEWEST], SDK_OLDEST, SDK_NEWEST);
-    *release = (struct release){.sdk = sdk, .name = NAMES[sdk]};
+    *release = (struct release){.sdk = sdk, .name = sdk > SDK_NEWEST ? UNKNOWN_NAME : NAMES[sdk]};
     for (size_t i = 0; i < FEATURE_COUNT; i++) {
         const char *key = FEATURES[i].setting;
         bool overridden = settings && key && props_get(settings, key);
@@ -84,6 +91,16 @@ bool release_for_sdk(struct release *release, int sdk, const struct props *setti
     return true;
 }
 
+void release_warn_if_unknown(const struct release *release, const char *origin,
+                             const struct runtime *runtime)
+{
+    if (release->sdk > SDK_NEWEST)
+        report_warning(runtime,
+                       "%s: SDK level %d is newer than otaforge knows; it is treated as Android %s "
+                       "(SDK %d)",
+                       origin, release->sdk, NAMES[SDK_NEWEST], SDK_NEWEST);
+}
+
 bool release_has(const struct release *release, enum feature feature)
 {
     return release->features[feature];
@@ -91,5 +108,6 @@ bool release_has(const struct release *release, enum feature feature)
 
 bool release_within(const struct release *release, struct sdk_range range)
 {
-    return range.first <= release->sdk && release->sdk <= range.last;
+    int sdk = MIN(release->sdk, SDK_NEWEST);
+    return range.first <= sdk && sdk <= range.last;
 }

@@ -2,10 +2,11 @@
 #ifndef OTAFORGE_MODEL_RELEASE_H
 #define OTAFORGE_MODEL_RELEASE_H
 
+#include "base/runtime.h"
 #include "model/props.h"
 
 #define SDK_OLDEST 14
-#define SDK_NEWEST 34
+#define SDK_NEWEST 36
 
 /* The SDK levels for which a row of a table holds, both ends included. */
 struct sdk_range {
@@ -41,6 +42,7 @@ enum feature {
     FEATURE_FORMAT_MOUNT_POINT,
     FEATURE_MOUNT_OPTIONS,
     FEATURE_SET_METADATA,
+    FEATURE_SYMLINK_LABELS, /* set_metadata labels a symlink itself */
     FEATURE_F2FS,
     FEATURE_CLASSIC_ZLIB, /* the device reproduces deflate chunks */
     /* Recovery's keys, beyond RSA-2048 with e=3 and SHA-1 */
@@ -65,6 +67,11 @@ enum feature {
     FEATURE_BOOT_OMITS_UNUSED_ADDRESSES,
     FEATURE_SPARSE_FILL,          /* bootloaders take fill chunks */
     FEATURE_ROOT_IN_SYSTEM_IMAGE, /* even without system_root_image */
+    /* Properties */
+    FEATURE_LAST_PROPERTY_WINS, /* for ro.* too */
+    FEATURE_DERIVED_PROPERTIES, /* init puts ro.product.* and the fingerprint together */
+    FEATURE_SYSTEM_EXT,
+    FEATURE_CODENAME_IN_FINGERPRINT,
     /* APKs */
     FEATURE_APK_SHA256,
     FEATURE_APK_SIGNATURE_V2,
@@ -73,14 +80,20 @@ enum feature {
 };
 
 struct release {
-    int sdk;
+    int sdk;          /* as the build states it, so it may be past SDK_NEWEST */
     const char *name; /* "4.4" */
     bool features[FEATURE_COUNT];
 };
 
-/* `settings` is a misc_info.txt whose keys override the table, or NULL. */
+/*
+ * `settings` is a misc_info.txt whose keys override the table, or NULL. A level past SDK_NEWEST is
+ * treated as SDK_NEWEST, here and in release_within.
+ */
 bool release_for_sdk(struct release *release, int sdk, const struct props *settings,
                      struct err *err);
+/* Warns if the level is past SDK_NEWEST. `origin` names what stated it. */
+void release_warn_if_unknown(const struct release *release, const char *origin,
+                             const struct runtime *runtime);
 bool release_has(const struct release *release, enum feature feature);
 /* For tables that live beside the code that uses them. */
 bool release_within(const struct release *release, struct sdk_range range);
