@@ -12,7 +12,7 @@ static const struct {
 } MEDIA[] = {
     {"emmc", "EMMC"}, {"ext2", "EMMC"},     {"ext3", "EMMC"},  {"ext4", "EMMC"},
     {"f2fs", "EMMC"}, {"squashfs", "EMMC"}, {"erofs", "EMMC"}, {"cramfs", "EMMC"},
-    {"vfat", "EMMC"}, {"mtd", "MTD"},       {"yaffs2", "MTD"},
+    {"vfat", "EMMC"}, {"mtd", "MTD"},       {"yaffs2", "MTD"}, {"bml", "BML"},
 };
 
 void fstab_free(struct fstab *fstab)
@@ -138,6 +138,54 @@ const struct volume *fstab_find(const struct fstab *fstab, const char *mount_poi
             return &fstab->items[i];
     }
     return NULL;
+}
+
+/* The name under which misc_info.txt has the settings of what is mounted there. */
+static const char *partition_mounted_at(const char *mount_point)
+{
+    if (str_equal(mount_point, "/") || str_equal(mount_point, "/system_root"))
+        return "system";
+    return str_equal(mount_point, "/data") ? "userdata" : mount_point + (*mount_point == '/');
+}
+
+/* `first` is the first row for its mount point. */
+static const char *wanted_type(const struct volume *first, const struct props *settings)
+{
+    const char *name = partition_mounted_at(first->mount_point);
+    SCOPED_FREE char *key = str_format("%s_fs_type", name);
+    const char *common = props_get(settings, "fs_type");
+    if (props_get(settings, key))
+        return props_get(settings, key);
+    if (common && (str_equal(name, "system") || str_equal(name, "userdata")))
+        return common;
+    /* Recovery formats these two by their first row. */
+    if (str_equal(name, "userdata") || str_equal(name, "cache"))
+        return first->fs_type;
+    /* Android's build makes an image of these types only when a setting asks for it. */
+    bool needs_setting = str_equal(first->fs_type, "f2fs") || str_equal(first->fs_type, "erofs");
+    return needs_setting ? "ext4" : first->fs_type;
+}
+
+static void choose_row(struct fstab *fstab, size_t first, const char *fs_type)
+{
+    for (size_t i = first; i < fstab->count; i++) {
+        struct volume row = fstab->items[i];
+        if (str_equal(row.mount_point, fstab->items[first].mount_point) &&
+            str_equal(row.fs_type, fs_type)) {
+            fstab->items[i] = fstab->items[first];
+            fstab->items[first] = row;
+            return;
+        }
+    }
+}
+
+void fstab_choose_rows(struct fstab *fstab, const struct props *settings)
+{
+    for (size_t i = 0; i < fstab->count; i++) {
+        const struct volume *volume = &fstab->items[i];
+        if (fstab_find(fstab, volume->mount_point) == volume)
+            choose_row(fstab, i, wanted_type(volume, settings));
+    }
 }
 
 const char *volume_medium(const struct volume *volume)

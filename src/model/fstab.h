@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_MODEL_FSTAB_H
 #define OTAFORGE_MODEL_FSTAB_H
 
-#include "base/bytes.h"
+#include "model/props.h"
 
 struct volume {
     char *mount_point;
@@ -24,10 +24,18 @@ struct fstab {
 void fstab_free(struct fstab *fstab);
 /* The columns of each line tell its version. Lines that vold manages are left out. */
 bool fstab_parse(struct fstab *fstab, struct span raw, struct err *err);
-/* The first row for a mount point, or NULL. */
+/*
+ * A mount point may have a row for each file system that the device can mount there. This moves the
+ * row of the type that `settings` (a misc_info.txt) gives the partition in front of the others.
+ */
+void fstab_choose_rows(struct fstab *fstab, const struct props *settings);
+/* The first row for a mount point, or NULL. In a build, that is the row of the build's type. */
 const struct volume *fstab_find(const struct fstab *fstab, const char *mount_point);
 
-/* "EMMC" or "MTD", as scripts name the medium. NULL for a type that no stock updater knows. */
+/*
+ * "EMMC", "MTD" or "BML", as scripts name the medium. NULL for a type that no updater knows. BML is
+ * Samsung's raw flash, which only CyanogenMod's updater can write.
+ */
 const char *volume_medium(const struct volume *volume);
 bool volume_has_flag(const struct volume *volume, const char *flag);
 
