@@ -5,9 +5,6 @@
 #include "base/str.h"
 #include "base/text.h"
 
-/* Look-up is linear, so bound it. Real files have a few hundred keys. */
-#define PROPS_LIMIT 10000
-
 void props_free(struct props *props)
 {
     for (size_t i = 0; i < props->count; i++) {
@@ -66,6 +63,18 @@ static bool split_pair(char *line, struct prop *pair)
     return true;
 }
 
+bool props_parse_line(struct props *props, char *line, enum props_dialect dialect, struct err *err)
+{
+    struct prop pair;
+    if (!split_pair(line, &pair))
+        return dialect != PROPS_SETTINGS ||
+               err_set(err, "expected key=value, found \"%.100s\"", line);
+    bool is_read_only = dialect == PROPS_ANDROID && str_starts_with(pair.key, "ro.");
+    if (!is_read_only || !find(props, pair.key))
+        props_set(props, pair.key, pair.value);
+    return true;
+}
+
 bool props_parse(struct props *props, struct span raw, enum props_dialect dialect, struct err *err)
 {
     SCOPED_BUFFER text = {0};
@@ -74,18 +83,10 @@ bool props_parse(struct props *props, struct span raw, enum props_dialect dialec
     struct lines lines = lines_of(&text);
     size_t pairs = 0;
     for (char *line; (line = lines_next(&lines));) {
-        struct prop pair;
-        if (!split_pair(line, &pair)) {
-            if (dialect == PROPS_SETTINGS)
-                return err_set(err, "line %u: expected key=value, found \"%.100s\"", lines.number,
-                               line);
-            continue;
-        }
-        if (++pairs > PROPS_LIMIT)
+        if (strchr(line, '=') && ++pairs > PROPS_LIMIT)
             return err_set(err, "line %u: over the limit of %d keys", lines.number, PROPS_LIMIT);
-        bool read_only = dialect == PROPS_ANDROID && str_starts_with(pair.key, "ro.");
-        if (!read_only || !find(props, pair.key))
-            props_set(props, pair.key, pair.value);
+        if (!props_parse_line(props, line, dialect, err))
+            return err_wrap(err, "line %u", lines.number);
     }
     return true;
 }

@@ -4,6 +4,9 @@
 
 #include "base/bytes.h"
 
+/* Look-up is linear, so bound it. Real files have a few hundred keys. */
+#define PROPS_LIMIT 10000
+
 struct prop {
     char *key;
     char *value;
@@ -22,6 +25,8 @@ struct props {
 enum props_dialect {
     /* As init reads them: lines with no "=" are skipped, and the first value of ro.* stays. */
     PROPS_ANDROID,
+    /* The same, but as from Android 10 on: the last value stays. */
+    PROPS_ANDROID_10,
     /* A line with no "=" is an error, and the last value stays. */
     PROPS_SETTINGS,
 };
@@ -29,6 +34,8 @@ enum props_dialect {
 void props_free(struct props *props);
 /* Adds the pairs of a text in any form that text_decode takes. The error gives the line. */
 bool props_parse(struct props *props, struct span raw, enum props_dialect dialect, struct err *err);
+/* Adds one trimmed line of such a text, if it is a pair. It cuts the line up. */
+bool props_parse_line(struct props *props, char *line, enum props_dialect dialect, struct err *err);
 /* Adds one "key=value". */
 bool props_parse_pair(struct props *props, const char *pair, struct err *err);
 void props_format(const struct props *props, struct buffer *text);
