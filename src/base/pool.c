@@ -6,6 +6,11 @@
 
 #include "base/memory.h"
 
+struct task_state {
+    uint64_t cost; /* as charged at its start: running it may change what job->cost says */
+    bool has_run;
+};
+
 /* A job in progress. The pool's lock guards all of it. */
 struct batch {
     const struct pool_job *job;
@@ -13,7 +18,7 @@ struct batch {
     size_t finished; /* tasks that have been through job->finish */
     size_t active;   /* threads inside run or finish */
     bool finishing;
-    bool *has_run;
+    struct task_state *tasks;
     uint64_t memory_held;
     size_t first_failure; /* job->count while there is none */
     struct err *err;
@@ -59,9 +64,9 @@ static void finish_ready_tasks(struct pool *pool, struct batch *batch)
     if (batch->finishing)
         return;
     batch->finishing = true;
-    while (batch->finished < batch->first_failure && batch->has_run[batch->finished]) {
+    while (batch->finished < batch->first_failure && batch->tasks[batch->finished].has_run) {
         call_unlocked(pool, batch, batch->job->finish, batch->finished);
-        batch->memory_held -= task_cost(batch->job, batch->finished);
+        batch->memory_held -= batch->tasks[batch->finished].cost;
         batch->finished++;
         pthread_cond_broadcast(&pool->changed);
     }
@@ -71,15 +76,16 @@ static void finish_ready_tasks(struct pool *pool, struct batch *batch)
 static void run_next_task(struct pool *pool, struct batch *batch)
 {
     size_t index = batch->started++;
-    uint64_t cost = task_cost(batch->job, index);
-    batch->memory_held += cost;
+    struct task_state *task = &batch->tasks[index];
+    task->cost = task_cost(batch->job, index);
+    batch->memory_held += task->cost;
     batch->active++;
     bool ok = call_unlocked(pool, batch, batch->job->run, index);
     if (batch->job->finish) {
-        batch->has_run[index] = ok;
+        task->has_run = ok;
         finish_ready_tasks(pool, batch);
     } else {
-        batch->memory_held -= cost;
+        batch->memory_held -= task->cost;
     }
     batch->active--;
     pthread_cond_broadcast(&pool->changed);
@@ -179,8 +185,8 @@ bool pool_run(struct pool *pool, const struct pool_job *job, struct err *err)
     if (pool_thread_count(pool) == 1 || job->count <= 1)
         return run_alone(job, err);
 
-    SCOPED_FREE bool *has_run = mem_alloc(job->count, sizeof *has_run);
-    struct batch batch = {.job = job, .has_run = has_run, .first_failure = job->count, .err = err};
+    SCOPED_FREE struct task_state *tasks = mem_alloc(job->count, sizeof *tasks);
+    struct batch batch = {.job = job, .tasks = tasks, .first_failure = job->count, .err = err};
     pthread_mutex_lock(&pool->lock);
     *link_to(pool, NULL) = &batch;
     pthread_cond_broadcast(&pool->changed);

@@ -22,7 +22,7 @@ struct pool_job {
     task_fn finish;
     /*
      * Optional: the memory that a task holds until it is finished. A task waits while it would take
-     * the total over `budget`, unless it would be alone.
+     * the total over `budget`, unless it would be alone. It is not asked once the task has started.
      */
     uint64_t (*cost)(void *context, size_t index);
     uint64_t budget;

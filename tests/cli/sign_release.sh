@@ -110,6 +110,19 @@ test_the_same_input_gives_the_same_bytes() {
     cmp one.zip again.zip
 }
 
+# Each of them fills the memory budget alone, and changes its size when it is signed.
+test_large_apks_are_signed_on_two_threads() {
+    product_with_app product 25
+    head -c 70M /dev/zero >filler
+    cp "$SHARED/unsigned.apk" large.apk
+    zip -q0 large.apk filler
+    add_app product One platform large.apk
+    add_app product Two platform large.apk
+    expect_status 0 timeout 300 "$OTAFORGE" sign-target-files --worker_threads 2 -d "$KEYS" \
+        --set system_size=256M product out.zip
+    assert_has "$OUTPUT" "2 APKs signed with $KEYS/platform"
+}
+
 test_all_that_is_missing_is_named_at_once() {
     product_with_app product 19
     add_app product Camera media "$APP"

@@ -1,6 +1,7 @@
 /* src/base: the worker pool. */
 #include <sched.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
 #include "base/pool.h"
 #include "tests/support/unit.h"
@@ -8,12 +9,15 @@
 #define TASK_COUNT 200
 #define THREAD_COUNT 4
 #define BUDGET 2
+/* After this long, SIGALRM ends a test that would wait for ever. */
+#define HANG_SECONDS 120
 
 struct tally {
     struct pool *pool;
     atomic_uint runs;
     atomic_uint held;
     size_t finished;
+    bool is_finished[TASK_COUNT];
     atomic_bool later_task_failed;
 };
 
@@ -48,6 +52,32 @@ TEST(tasks_finish_in_order_and_within_the_budget)
     struct pool_job job = {TASK_COUNT, &tally, hold, release_in_order, cost_one, BUDGET};
     assert_ok(pool_run(tally.pool, &job, &err));
     assert_int_equal(tally.runs, TASK_COUNT);
+    assert_int_equal(tally.finished, TASK_COUNT);
+    pool_free(tally.pool);
+}
+
+/* A task's cost changes when it is finished, as an APK's size does when it is re-signed. */
+static uint64_t cost_that_changes(void *context, size_t index)
+{
+    const struct tally *tally = context;
+    return tally->is_finished[index] ? BUDGET - 1 : BUDGET;
+}
+
+static bool mark_finished(void *context, size_t index, struct err *err)
+{
+    struct tally *tally = context;
+    tally->is_finished[index] = true;
+    return release_in_order(context, index, err);
+}
+
+TEST(a_task_gives_back_the_cost_that_it_was_charged)
+{
+    struct err err;
+    struct tally tally = {.pool = pool_new(THREAD_COUNT)};
+    struct pool_job job = {TASK_COUNT, &tally, hold, mark_finished, cost_that_changes, BUDGET};
+    alarm(HANG_SECONDS);
+    assert_ok(pool_run(tally.pool, &job, &err));
+    alarm(0);
     assert_int_equal(tally.finished, TASK_COUNT);
     pool_free(tally.pool);
 }
@@ -104,6 +134,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tasks_finish_in_order_and_within_the_budget),
+        cmocka_unit_test(a_task_gives_back_the_cost_that_it_was_charged),
         cmocka_unit_test(the_error_is_that_of_the_lowest_task),
         cmocka_unit_test(a_task_may_start_a_job_with_or_without_threads),
     };
