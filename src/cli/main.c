@@ -1,5 +1,7 @@
 /* Finds the command, runs it, and turns the outcome into a message and an exit status. */
+#include <fcntl.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "base/version.h"
@@ -82,8 +84,27 @@ static enum exit_status run_command(const struct command *command, int argc, cha
     return STATUS_USAGE;
 }
 
+/*
+ * A file that is opened gets the lowest free descriptor, so with stderr closed, messages would be
+ * written into an output. Standard input and output are opened the wrong way round, so that using
+ * them still fails.
+ */
+static bool reserve_standard_descriptors(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        bool is_closed = fcntl(fd, F_GETFD) < 0;
+        if (is_closed && open("/dev/null", fd == STDOUT_FILENO ? O_RDONLY : O_WRONLY) != fd)
+            return false;
+    }
+    return true;
+}
+
 int main(int argc, char **argv)
 {
+    if (!reserve_standard_descriptors()) {
+        console_print_line("otaforge: ", "cannot open /dev/null in place of a closed descriptor");
+        return STATUS_FAILED;
+    }
     /* Past a file size limit, get an error from write(), as on a full disk. */
     signal(SIGXFSZ, SIG_IGN);
     mem_prefer_reuse();

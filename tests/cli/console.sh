@@ -50,6 +50,21 @@ test_quiet_keeps_only_warnings_and_errors() {
     expect_error absent otaforge ota --quiet absent full.zip
 }
 
+test_a_closed_descriptor_does_not_become_the_output() {
+    make_pair
+    otaforge ota -k "$TESTKEY" new expected.zip
+    otaforge ota -k "$TESTKEY" new no-stderr.zip 2>&-
+    cmp expected.zip no-stderr.zip
+    otaforge ota -k "$TESTKEY" new none.zip <&- >&- 2>&-
+    cmp expected.zip none.zip
+}
+
+# shellcheck disable=SC2016 # eval expands it
+test_a_closed_input_or_output_is_an_error_where_it_is_needed() {
+    expect_error 'standard output' eval 'otaforge dumpkey "$TESTKEY.x509.pem" >&-'
+    expect_error 'standard input' eval 'otaforge minigzip <&-'
+}
+
 test_verbose_adds_details() {
     make_pair
     expect_status 0 "${MAKE_PACKAGE[@]}"
