@@ -9,10 +9,6 @@
 #define ROW_HEADER_SIZE 16
 #define ROW_LIMIT 10000
 
-/* Before these releases, a row is a prefix. */
-static const struct sdk_range GLOB_RELEASES = {29, SDK_NEWEST};
-/* In these, a partition that is folded into another keeps the rows of its own name. */
-static const struct sdk_range FOLDING_RELEASES = {26, SDK_NEWEST};
 static const char *const FOLDED_PARTITIONS[] = {"system/vendor/", "system/product/",
                                                 "system/system_ext/", "system/odm/", "vendor/odm/"};
 
@@ -79,10 +75,10 @@ static bool row_matches(const struct release *release, const struct fs_row *row,
     if (!release_within(release, row->range))
         return false;
     bool (*matches)(const char *, const char *, bool) =
-        release_within(release, GLOB_RELEASES) ? matches_glob : matches_prefix;
+        release_has(release, FEATURE_FS_CONFIG_GLOBS) ? matches_glob : matches_prefix;
     if (matches(row->pattern, path, directory))
         return true;
-    if (!release_within(release, FOLDING_RELEASES))
+    if (!release_has(release, FEATURE_FS_CONFIG_ALIASES))
         return false;
     for (size_t i = 0; i < ARRAY_COUNT(FOLDED_PARTITIONS); i++) {
         if (str_starts_with(path, FOLDED_PARTITIONS[i]))

@@ -197,6 +197,12 @@ const char *volume_medium(const struct volume *volume)
     return NULL;
 }
 
+bool volume_is_raw(const struct volume *volume)
+{
+    return str_equal(volume->fs_type, "emmc") || str_equal(volume->fs_type, "mtd") ||
+           str_equal(volume->fs_type, "bml");
+}
+
 bool volume_has_flag(const struct volume *volume, const char *flag)
 {
     SCOPED_STRINGS flags = str_split(volume->flags, ",;");

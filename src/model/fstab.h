@@ -37,6 +37,8 @@ const struct volume *fstab_find(const struct fstab *fstab, const char *mount_poi
  * Samsung's raw flash, which only CyanogenMod's updater can write.
  */
 const char *volume_medium(const struct volume *volume);
+/* Whether it holds an image and no file system. */
+bool volume_is_raw(const struct volume *volume);
 bool volume_has_flag(const struct volume *volume, const char *flag);
 
 #endif

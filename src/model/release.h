@@ -25,6 +25,9 @@ enum feature {
     FEATURE_VENDOR_IN_PACKAGES,
     FEATURE_PROPERTY_FILES, /* and post-sdk-level and post-security-patch-level */
     FEATURE_METADATA_PROTO,
+    FEATURE_TIMESTAMP_GOVERNS, /* updater apps refuse an older post-timestamp */
+    FEATURE_SMALL_PACKAGES,    /* recovery opens less than 2 GiB */
+    FEATURE_BACKUPTOOL_MOUNTS, /* LineageOS's backuptool.sh takes the system's device and type */
     /* The updater's block commands */
     FEATURE_TRANSFER_LIST_1,
     FEATURE_TRANSFER_LIST_2,
@@ -37,6 +40,8 @@ enum feature {
     FEATURE_DYNAMIC_PARTITIONS,
     /* The updater */
     FEATURE_TWO_STEP,
+    FEATURE_NAMED_STAGE, /* get_stage takes a second argument */
+    FEATURE_SLOT_SUFFIX, /* add_slot_suffix */
     FEATURE_PATCH_PARTITION,
     FEATURE_RETOUCH,
     FEATURE_FORMAT_MOUNT_POINT,
@@ -55,11 +60,14 @@ enum feature {
     FEATURE_RECOVERY_BONUS,
     FEATURE_RECOVERY_PATCH_IN_BUILD, /* not only in the package */
     FEATURE_RECOVERY_PATCH_ON_VENDOR,
+    FEATURE_RECOVERY_SCRIPT_FOLLOWS_INIT, /* it lies where the flash_recovery service says */
     FEATURE_APPLYPATCH_LONG_FLAGS,
     /* Builds and images */
     FEATURE_LABELS,       /* and capabilities, in filesystem_config */
     FEATURE_NEEDS_LABELS, /* SELinux is enforced throughout */
     FEATURE_UNNAMED_CONFIG_ROOT,
+    FEATURE_FS_CONFIG_GLOBS,   /* earlier, a row of fs_config is a prefix */
+    FEATURE_FS_CONFIG_ALIASES, /* a row for vendor/ holds for system/vendor/ too, and so on */
     FEATURE_COMPILED_FILE_CONTEXTS,
     FEATURE_RAMDISK_CONFIG, /* ramdisk modes come from META/, not from the standard table */
     FEATURE_RAMDISK_TOP_IS_DIRECTORY, /* not a file with no name, when its mode is looked up */
@@ -71,6 +79,10 @@ enum feature {
     FEATURE_LAST_PROPERTY_WINS, /* for ro.* too */
     FEATURE_DERIVED_PROPERTIES, /* init puts ro.product.* and the fingerprint together */
     FEATURE_SYSTEM_EXT,
+    FEATURE_SHORT_PROPERTY_NAMES,
+    FEATURE_LONG_READ_ONLY_VALUES,
+    FEATURE_SPLIT_LOCALE, /* a language and a region, not ro.product.locale */
+    FEATURE_ABI_LISTS,
     FEATURE_CODENAME_IN_FINGERPRINT,
     /* APKs */
     FEATURE_APK_SHA256,

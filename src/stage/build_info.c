@@ -28,9 +28,6 @@ static const struct {
     {"ro.build.characteristics", "PRODUCT_CHARACTERISTICS", "default"},
 };
 
-static const struct sdk_range SPLIT_LOCALE = {SDK_OLDEST, 22};
-static const struct sdk_range ABI_LISTS = {21, SDK_NEWEST};
-
 /* What the fingerprint is made of. */
 struct identity {
     const char *brand;
@@ -115,7 +112,7 @@ static void add_locale(struct staging *staging, struct props *props)
     SCOPED_STRINGS parts = str_split(locales.count > 0 ? locales.items[0] : "", "_");
     /* The first value of a read-only property stays, so leave the place to an override. */
     const char *overrides = variable_or(&staging->variables, "PRODUCT_PROPERTY_OVERRIDES", "");
-    if (!release_within(&staging->release, SPLIT_LOCALE)) {
+    if (!release_has(&staging->release, FEATURE_SPLIT_LOCALE)) {
         SCOPED_FREE char *tag = strings_join(&parts, "-");
         if (*tag && !strstr(overrides, "ro.product.locale="))
             props_set(props, "ro.product.locale", tag);
@@ -130,7 +127,8 @@ static void add_locale(struct staging *staging, struct props *props)
 /* From 5.0 on, Android does not start without them. */
 static void add_missing_abi_lists(const struct staging *staging, struct props *props)
 {
-    if (!release_within(&staging->release, ABI_LISTS) || props_get(props, "ro.product.cpu.abilist"))
+    if (!release_has(&staging->release, FEATURE_ABI_LISTS) ||
+        props_get(props, "ro.product.cpu.abilist"))
         return;
     const char *first = props_get(props, "ro.product.cpu.abi");
     const char *second = props_get(props, "ro.product.cpu.abi2");

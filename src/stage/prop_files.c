@@ -7,9 +7,6 @@
 #define VALUE_LIMIT 91
 #define USB_KEY "persist.sys.usb.config"
 
-static const struct sdk_range SHORT_NAMES = {SDK_OLDEST, 25};
-static const struct sdk_range LONG_READ_ONLY_VALUES = {28, SDK_NEWEST};
-
 /* init drops a property that is too long, and says nothing. */
 static bool check_properties(const struct staging *staging, const char *path, struct span raw,
                              struct err *err)
@@ -25,15 +22,16 @@ static bool check_properties(const struct staging *staging, const char *path, st
         const char *key = str_trim(line);
         const char *value = str_trim(sign + 1);
         size_t size = strlen(value);
-        bool may_be_long =
-            str_starts_with(key, "ro.") && release_within(&staging->release, LONG_READ_ONLY_VALUES);
+        bool may_be_long = str_starts_with(key, "ro.") &&
+                           release_has(&staging->release, FEATURE_LONG_READ_ONLY_VALUES);
         if (size > VALUE_LIMIT && !may_be_long)
             return err_set(err, "%s: the value of %s has %zu bytes, and Android %s takes %d", path,
                            key, size, staging->release.name, VALUE_LIMIT);
         if (!text_is_utf8(value))
             report_warning(staging->runtime,
                            "%s: the value of %s is not UTF-8, which Android expects", path, key);
-        if (strlen(key) > NAME_LIMIT && release_within(&staging->release, SHORT_NAMES))
+        if (strlen(key) > NAME_LIMIT &&
+            release_has(&staging->release, FEATURE_SHORT_PROPERTY_NAMES))
             report_warning(staging->runtime, "%s: Android %s ignores %s: its name is over %d bytes",
                            path, staging->release.name, key, NAME_LIMIT);
     }
