@@ -87,7 +87,7 @@ bool check_output_spares_inputs(const struct call *call, const char *output, con
 {
     for (size_t i = 0; i < call->flags.count; i++) {
         const char *value = call->flags.items[i].value;
-        if (value && !check_output_spares_flag(output, value, err))
+        if (value && value != output && !check_output_spares_flag(output, value, err))
             return false;
     }
     return check_output_spares(output, input, err);

@@ -7,6 +7,7 @@
 #include "base/version.h"
 #include "cli/console.h"
 #include "cli/help.h"
+#include "cli/outputs.h"
 #include "cli/suggest.h"
 
 static const struct command *find_command(const char *name)
@@ -51,6 +52,8 @@ static bool run_call(struct call *call, struct err *err)
         return false;
     if (flag_given(call, "worker_threads") && threads == 0)
         return usage_error(call, err_set(err, "--worker_threads must be at least 1"));
+    if (!check_outputs_replaceable(call, err))
+        return false;
 
     struct console console;
     console_attach(&console, verbosity(call), &call->runtime);

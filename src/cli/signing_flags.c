@@ -34,6 +34,8 @@ bool release_of_sdk_flag(struct call *call, int default_sdk, struct release *rel
     uint64_t sdk = (uint64_t)default_sdk;
     if (!flag_number(call, "sdk", &sdk, err))
         return false;
-    return release_for_sdk(release, (int)MIN(sdk, INT16_MAX), NULL, err) ||
-           usage_error(call, err_wrap(err, "--sdk"));
+    if (!release_for_sdk(release, (int)MIN(sdk, INT16_MAX), NULL, err))
+        return usage_error(call, err_wrap(err, "--sdk"));
+    release_warn_if_unknown(release, "--sdk", &call->runtime);
+    return true;
 }
