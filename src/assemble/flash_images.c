@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "assemble/add_images.h"
 #include "assemble/fs_images.h"
 #include "assemble/image_saving.h"
 #include "model/board.h"
@@ -23,43 +22,61 @@ static bool save_file_list(struct saving *saving, const struct image_output *out
 
 /* The list of files comes first: it is needed most when an image fails. */
 static const struct image_output STANDARD_OUTPUTS[] = {
-    {"installed-files.txt", save_file_list, "SYSTEM"},
-    {"ramdisk.img", save_ramdisk, "boot"},
-    {"ramdisk-recovery.img", save_ramdisk, "recovery"},
-    {"boot.img", save_boot_image, "boot"},
-    {"recovery.img", save_boot_image, "recovery"},
-    {"system.img", save_partition, "system"},
-    {"vendor.img", save_partition, "vendor"},
-    {"product.img", save_partition, "product"},
-    {"odm.img", save_partition, "odm"},
-    {"system_ext.img", save_partition, "system_ext"},
-    {"userdata.img", save_partition, "userdata"},
-    {"cache.img", save_partition, "cache"},
-    {0},
+    {"installed-files.txt", save_file_list, "SYSTEM"},  {"ramdisk.img", save_ramdisk, "boot"},
+    {"ramdisk-recovery.img", save_ramdisk, "recovery"}, {"boot.img", save_boot_image, "boot"},
+    {"recovery.img", save_boot_image, "recovery"},      {0},
 };
 
 struct output_list {
-    const struct image_output **items;
+    struct image_output *items;
     size_t count;
     size_t capacity;
+    struct strings file_names; /* those that no table holds */
 };
 
 static void output_list_free(struct output_list *list)
 {
     free(list->items);
+    strings_free(&list->file_names);
 }
 
 static void add_or_replace(struct output_list *list, const struct image_output *outputs)
 {
-    for (; outputs && outputs->file_name; outputs++) {
+    for (; outputs->file_name; outputs++) {
         size_t i = 0;
-        while (i < list->count && !str_equal(list->items[i]->file_name, outputs->file_name))
+        while (i < list->count && !str_equal(list->items[i].file_name, outputs->file_name))
             i++;
         if (i < list->count)
-            list->items[i] = outputs;
+            list->items[i] = *outputs;
         else
-            LIST_PUSH(list, outputs);
+            LIST_PUSH(list, *outputs);
     }
+}
+
+static void add_partitions(struct output_list *list, const struct build *build)
+{
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        if (partition_is_boot_or_recovery(partition))
+            continue;
+        char *file_name = str_format("%s.img", partition->name);
+        strings_add_owned(&list->file_names, file_name);
+        LIST_PUSH(list, (struct image_output){file_name, save_partition, partition->name});
+    }
+}
+
+static bool list_outputs(struct output_list *list, const struct build *build, struct err *err)
+{
+    const struct board *board = NULL;
+    if (!board_of(build, &board, err))
+        return false;
+    add_or_replace(list, STANDARD_OUTPUTS);
+    add_partitions(list, build);
+    if (board->flash_tool == FLASH_TOOL_MEDIATEK)
+        add_or_replace(list, MEDIATEK_OUTPUTS);
+    if (board->flash_tool == FLASH_TOOL_ROCKCHIP)
+        add_or_replace(list, ROCKCHIP_OUTPUTS);
+    return true;
 }
 
 static bool names_output(const char *word, const char *file_name)
@@ -81,46 +98,36 @@ static bool check_name(const struct output_list *outputs, const char *word, stru
 {
     SCOPED_STRINGS known = {0};
     for (size_t i = 0; i < outputs->count; i++) {
-        if (names_output(word, outputs->items[i]->file_name))
+        if (names_output(word, outputs->items[i].file_name))
             return true;
-        strings_add(&known, outputs->items[i]->file_name);
+        strings_add(&known, outputs->items[i].file_name);
     }
     SCOPED_FREE char *list = strings_join(&known, ", ");
     return err_set(err, "there is no image named \"%s\"; the names are %s", word, list);
 }
 
-static bool refresh_recovery_patch(struct build *build, const struct strings *names,
-                                   const struct runtime *runtime, struct err *err)
+enum assembly_goal image_request_goal(const struct image_request *request)
 {
-    if (!release_has(&build->release, FEATURE_RECOVERY_PATCH_IN_BUILD) ||
-        tree_find(&build->tree, "IMAGES/system.img") ||
-        !(is_asked_for(names, "system.img") || is_asked_for(names, "vendor.img")))
-        return true;
-    SCOPED_BOOT_IMAGES images = {0};
-    return build_boot_images(build, &images, runtime, err) &&
-           build_refresh_recovery_patch(build, &images, runtime, err);
+    bool may_hold_recovery_patch =
+        is_asked_for(request->names, "system.img") || is_asked_for(request->names, "vendor.img");
+    return may_hold_recovery_patch ? ASSEMBLE_TREE_FOR_IMAGES : ASSEMBLE_TREE;
 }
 
-bool build_save_images(struct build *build, const struct image_request *request,
+bool build_save_images(const struct build *build, const struct image_request *request,
                        struct strings *written, const struct runtime *runtime, struct err *err)
 {
-    const struct board *board = NULL;
-    if (!board_of(build, &board, err))
-        return false;
     SCOPED(output_list_free) struct output_list outputs = {0};
-    add_or_replace(&outputs, STANDARD_OUTPUTS);
-    add_or_replace(&outputs, board->outputs);
+    if (!list_outputs(&outputs, build, err))
+        return false;
     const struct strings *names = request->names;
     for (size_t i = 0; i < names->count; i++) {
         if (!check_name(&outputs, names->items[i], err))
             return false;
     }
-    if (!refresh_recovery_patch(build, names, runtime, err))
-        return false;
 
     struct saving saving = {build, request, written, runtime};
     for (size_t i = 0; i < outputs.count; i++) {
-        const struct image_output *output = outputs.items[i];
+        const struct image_output *output = &outputs.items[i];
         size_t count_before = written->count;
         if (!is_asked_for(names, output->file_name))
             continue;

@@ -2,8 +2,7 @@
 #ifndef OTAFORGE_ASSEMBLE_FLASH_IMAGES_H
 #define OTAFORGE_ASSEMBLE_FLASH_IMAGES_H
 
-#include "base/str.h"
-#include "model/build.h"
+#include "assemble/assemble.h"
 
 struct image_request {
     const char *directory;
@@ -13,12 +12,14 @@ struct image_request {
     bool keeps_kernel_apart;
 };
 
+/* What the build must be assembled for. */
+enum assembly_goal image_request_goal(const struct image_request *request);
 /* Makes the directory, and adds each path to `written`. An image in IMAGES/ is copied as it is. */
-bool build_save_images(struct build *build, const struct image_request *request,
+bool build_save_images(const struct build *build, const struct image_request *request,
                        struct strings *written, const struct runtime *runtime, struct err *err);
 
-/* Adds what IMAGES/ lacks to the build, and writes it with android-info.txt. */
-bool build_save_image_zip(struct build *build, bool bootable_only, const char *path,
+/* Writes the IMAGES/ of an assembled build, with android-info.txt. */
+bool build_save_image_zip(const struct build *build, bool bootable_only, const char *path,
                           const struct runtime *runtime, struct err *err);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "assemble/assemble.h"
 #include "assemble/recovery_patch.h"
 #include "base/files.h"
 #include "image/ext_read.h"
@@ -10,8 +11,8 @@
 /* ROOT/ as "/", with SYSTEM/ in /system. The contents are borrowed. */
 static struct subtree join_root_and_system(const struct build *build, struct tree *joined)
 {
-    struct subtree root = tree_under(&build->tree, AREAS[AREA_ROOT].folder);
-    struct subtree system = tree_under(&build->tree, AREAS[AREA_SYSTEM].folder);
+    struct subtree root = tree_under(&build->tree, "ROOT");
+    struct subtree system = tree_under(&build->tree, "SYSTEM");
     tree_put_subtree(joined, "root", &root);
     tree_remove(joined, "root/system");
     tree_put_subtree(joined, "root/system", &system);
@@ -44,7 +45,7 @@ static bool measure_recovery_patch(const struct build *build, const struct fs_im
         return true;
     SCOPED_BOOT_IMAGES images = {0};
     SCOPED_BUFFER patch = {0};
-    if (!build_boot_images(build, &images, runtime, err) ||
+    if (!build_load_boot_images(build, &images, runtime, err) ||
         (images.boot.size > 0 && images.recovery.size > 0 &&
          !recovery_patch_make(build, &images, runtime, &patch, err)))
         return false;
@@ -62,30 +63,31 @@ static void warn_if_unlabelled(const struct build *build, const struct runtime *
                        build->origin, build->release.name);
 }
 
-bool build_fs_image(const struct build *build, const char *name, const struct fs_options *options,
-                    struct fs_image *image, const struct runtime *runtime, struct err *err)
+bool build_fs_image(const struct build *build, const struct partition *partition,
+                    const struct fs_options *options, struct fs_image *image,
+                    const struct runtime *runtime, struct err *err)
 {
-    const struct partition *partition = partition_named(name);
+    const char *name = partition->name;
+    const struct area *area = partition->area;
+    bool is_system = str_equal(name, "system");
     struct fs_options own = {0};
-    if (!build_check_unverified(build, name, err) ||
-        ((!options || !partition) && !build_fs_options(build, name, &own, err)))
+    if (!check_unverified(build, partition, err) ||
+        (!options && !build_fs_options(build, partition, &own, err)))
         return false;
-    const struct area *area = &AREAS[partition->area];
     SCOPED_TREE joined = {0};
-    struct subtree files = partition->area == AREA_SYSTEM && build_has_root_in_system(build)
+    struct subtree files = is_system && build_has_root_in_system(build)
                                ? join_root_and_system(build, &joined)
                                : tree_under(&build->tree, area->folder);
-    if (!files.top && partition->is_updated)
+    if (!files.top && partition->writer != WRITTEN_NEVER)
         return err_set(err, "%s: has neither %s/ nor IMAGES/%s.img", build->origin, area->folder,
                        name);
     if (!fs_image_build(image, &files, options ? options : &own, runtime, err))
         return err_wrap(err, "%s: %s.img", build->origin, name);
-    if (partition->area == AREA_SYSTEM)
+    if (is_system)
         warn_if_unlabelled(build, runtime);
 
     uint64_t patch_size = 0;
-    if (partition->area == AREA_SYSTEM &&
-        !measure_recovery_patch(build, image, &patch_size, runtime, err))
+    if (is_system && !measure_recovery_patch(build, image, &patch_size, runtime, err))
         return false;
     uint64_t needed = image->used + patch_size;
     if (!fs_check_room(&files, needed, image->capacity, err))
@@ -137,18 +139,18 @@ static void find_cared_blocks(struct partition_image *image, bool is_sparse)
 }
 
 bool partition_image_open(struct partition_image *image, const struct build *build,
-                          const char *name, const struct runtime *runtime, struct err *err)
+                          const struct partition *partition, const struct runtime *runtime,
+                          struct err *err)
 {
-    const struct partition *partition = partition_named(name);
-    image->name = partition ? partition->name : name;
-    SCOPED_FREE char *path = str_format("IMAGES/%s.img", name);
-    const struct node *stored = tree_find_file(&build->tree, path);
+    image->name = partition->name;
+    const struct node *stored = partition_stored_image(build, partition);
+    SCOPED_FREE char *path = stored ? str_copy(stored->path) : str_format("%s.img", image->name);
     bool is_sparse = false;
     if (stored) {
         if (!sparse_open(&image->fs.raw, &stored->content, &is_sparse, err))
             return err_wrap(err, "%s: %s", build->origin, path);
     } else {
-        if (!build_fs_image(build, name, NULL, &image->fs, runtime, err))
+        if (!build_fs_image(build, partition, NULL, &image->fs, runtime, err))
             return false;
         is_sparse = fs_image_file(&image->fs) != &image->fs.raw;
         image->map = image->fs.map;

@@ -2,28 +2,7 @@
 #ifndef OTAFORGE_ASSEMBLE_FS_IMAGES_H
 #define OTAFORGE_ASSEMBLE_FS_IMAGES_H
 
-#include "image/filesystem.h"
-#include "model/build.h"
-
-struct partition {
-    const char *name; /* of its image and its settings: "system", "userdata" */
-    enum area_id area;
-    bool is_updated; /* packages write it */
-};
-
-/* system, vendor, product, odm, system_ext, userdata, cache */
-#define PARTITION_COUNT 7
-extern const struct partition PARTITIONS[PARTITION_COUNT];
-
-/* NULL for any other name. */
-const struct partition *partition_named(const char *name);
-/* Whether the build has the partition's files; for userdata and cache, its size. */
-bool build_can_make_image(const struct build *build, const char *name);
-/* The same, but false, with a warning, for userdata or cache in a file system such as f2fs. */
-bool build_should_make_image(const struct build *build, const struct partition *partition,
-                             const struct runtime *runtime);
-/* Whether the build has IMAGES/NAME.img, or can make it. */
-bool build_has_image(const struct build *build, const char *name);
+#include "model/fs_settings.h"
 
 /*
  * An image as blocks of IMAGE_BLOCK_SIZE. Empty when zeroed. It borrows from its build, and must
@@ -41,12 +20,13 @@ struct partition_image {
 #define SCOPED_PARTITION_IMAGE SCOPED(partition_image_close) struct partition_image
 
 /*
- * Opens IMAGES/NAME.img exactly as it is, sparse or raw, with IMAGES/NAME.map or else a map derived
- * from it. Without that file it builds the image from the tree as it stands, to the same blocks
- * and ranges as adding IMAGES/ would give. Close `image` even after a failure.
+ * Opens the finished image exactly as it is, sparse or raw, with IMAGES/NAME.map or else a map
+ * derived from it. Without that file it builds the image from the tree as it stands, to the same
+ * blocks and ranges as adding IMAGES/ would give. Close `image` even after a failure.
  */
 bool partition_image_open(struct partition_image *image, const struct build *build,
-                          const char *name, const struct runtime *runtime, struct err *err);
+                          const struct partition *partition, const struct runtime *runtime,
+                          struct err *err);
 void partition_image_close(struct partition_image *image);
 
 /* For any number of threads. Blocks outside `care` read as zeros. */
@@ -55,18 +35,12 @@ bool partition_image_read(const struct partition_image *image, uint64_t first_bl
 /* All the blocks as one borrowed content, which content_read takes. */
 struct content partition_image_content(const struct partition_image *image);
 
-/* Whether the system image has ROOT/ at its top, and SYSTEM/ in /system. */
-bool build_has_root_in_system(const struct build *build);
-/* Fails, naming the setting, if the image must carry verity or AVB data. "boot" is a name too. */
-bool build_check_unverified(const struct build *build, const char *name, struct err *err);
-/* What the settings, the fstab and the release say of a partition. It borrows from the build. */
-bool build_fs_options(const struct build *build, const char *name, struct fs_options *options,
-                      struct err *err);
 /*
  * Builds the image from the tree, whatever IMAGES/ holds; with NULL `options`, by the build's own.
  * Warns if it is nearly full. A partition with verity or AVB is refused.
  */
-bool build_fs_image(const struct build *build, const char *name, const struct fs_options *options,
-                    struct fs_image *image, const struct runtime *runtime, struct err *err);
+bool build_fs_image(const struct build *build, const struct partition *partition,
+                    const struct fs_options *options, struct fs_image *image,
+                    const struct runtime *runtime, struct err *err);
 
 #endif

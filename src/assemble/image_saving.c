@@ -1,6 +1,6 @@
 #include "assemble/image_saving.h"
 
-#include "assemble/boot_images.h"
+#include "assemble/assemble.h"
 #include "assemble/fs_images.h"
 #include "assemble/ramdisks.h"
 #include "base/draft.h"
@@ -67,7 +67,7 @@ bool save_ramdisk(struct saving *saving, const struct image_output *output, stru
 bool save_boot_image(struct saving *saving, const struct image_output *output, struct err *err)
 {
     SCOPED_BUFFER image = {0};
-    if (!build_boot_image(saving->build, output->what, &image, err))
+    if (!build_load_boot_image(saving->build, output->what, &image, saving->runtime, err))
         return false;
     boot_image_warn_if_nearly_full(saving->build, output->what, image.size, saving->runtime);
     return saving_write(saving, output->file_name, output->what, buffer_span(&image), err);
@@ -77,18 +77,19 @@ bool save_partition(struct saving *saving, const struct image_output *output, st
 {
     const struct build *build = saving->build;
     const char *name = output->what;
-    const struct partition *partition = partition_named(name);
-    SCOPED_FREE char *stored_path = path_join("IMAGES", output->file_name);
-    const struct node *stored = tree_find_file(&build->tree, stored_path);
+    const struct partition *partition = build_partition(build, name);
+    const struct node *stored = partition_stored_image(build, partition);
     if (stored)
         return saving_copy(saving, output->file_name, name, &stored->content, err);
     bool was_named = saving->request->names->count > 0;
-    if (was_named && !partition->is_updated && !build_can_make_image(build, name))
+    if (!partition->area)
+        return true;
+    if (was_named && partition->writer == WRITTEN_NEVER && !build_can_make_image(build, partition))
         return err_set(err, "%s: %s.img needs a size; set %s_size", build->origin, name, name);
     if (!was_named && !build_should_make_image(build, partition, saving->runtime))
         return true;
     report_step(saving->runtime, "Building %s", output->file_name);
     SCOPED_FS_IMAGE image = {0};
-    return build_fs_image(build, name, NULL, &image, saving->runtime, err) &&
+    return build_fs_image(build, partition, NULL, &image, saving->runtime, err) &&
            saving_write_fs(saving, output->file_name, &image, err);
 }

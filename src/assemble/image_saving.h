@@ -6,7 +6,7 @@
 #include "image/filesystem.h"
 
 struct saving {
-    struct build *build;
+    const struct build *build;
     const struct image_request *request;
     struct strings *written;
     const struct runtime *runtime;

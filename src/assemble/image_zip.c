@@ -1,7 +1,5 @@
 /* The zip that `fastboot update` takes. */
 #include "archive/zipwriter.h"
-#include "assemble/add_images.h"
-#include "assemble/boot_images.h"
 #include "assemble/flash_images.h"
 #include "base/draft.h"
 #include "base/files.h"
@@ -11,7 +9,7 @@ static bool add_boot_image(struct zipwriter *writer, const struct build *build, 
 {
     SCOPED_BUFFER image = {0};
     SCOPED_FREE char *entry = str_format("%s.img", name);
-    return build_boot_image(build, name, &image, err) &&
+    return build_load_boot_image(build, name, &image, writer->runtime, err) &&
            (image.size == 0 || zipwriter_add_bytes(writer, entry, buffer_span(&image), err));
 }
 
@@ -36,12 +34,11 @@ static bool add_other_images(struct zipwriter *writer, const struct build *build
     return true;
 }
 
-bool build_save_image_zip(struct build *build, bool bootable_only, const char *path,
+bool build_save_image_zip(const struct build *build, bool bootable_only, const char *path,
                           const struct runtime *runtime, struct err *err)
 {
     SCOPED_DRAFT draft = {0};
-    if (!draft_open(&draft, path, err) ||
-        (!bootable_only && !build_add_images(build, IMAGES_MISSING, runtime, err)))
+    if (!draft_open(&draft, path, err))
         return false;
     const struct node *info = tree_find_file(&build->tree, "OTA/android-info.txt");
     if (!info)

@@ -6,17 +6,17 @@
 static bool save_secro(struct saving *saving, const struct image_output *output, struct err *err)
 {
     const struct build *build = saving->build;
-    const struct area *area = &AREAS[AREA_SECRO];
-    struct subtree files = tree_under(&build->tree, area->folder);
+    const struct partition *secro = build_partition(build, "secro");
+    struct subtree files = secro ? partition_files(build, secro) : (struct subtree){0};
     if (!files.top)
         return true;
     struct fs_options system = {0};
-    if (!build_fs_options(build, "system", &system, err))
+    if (!build_fs_options(build, build_partition(build, "system"), &system, err))
         return false;
     struct fs_options options = {.type = system.type,
                                  .packing = system.packing,
                                  .yaffs2 = system.yaffs2,
-                                 .mount_point = area->name};
+                                 .mount_point = secro->area->name};
     const char *type = props_get(&build->settings, "secro_fs_type");
     if (type && !fs_type_parse(type, &options.type, err))
         return err_wrap(err, "%s: secro_fs_type", build->origin);

@@ -295,7 +295,7 @@ bool recovery_patch_add(struct build *build, const struct boot_images *images,
     struct node *node = build_put_file(build, paths.script, content_of_buffer(&script));
     if ((node->attrs.mode & 0100) == 0) {
         node->attrs.mode = SCRIPT_MODE;
-        build_update_config(build, area_of_path(node->path));
+        build_update_config(build, build_area_of(build, node->path));
     }
     return true;
 }

@@ -89,7 +89,7 @@ static bool read_mounted_type(const struct build *build, const char *script, cha
 /* The board's own script wins over init.rc, which may still have AOSP's line for yaffs2. */
 static bool find_mounted_type(const struct build *build, char **type, struct err *err)
 {
-    struct subtree root = tree_under(&build->tree, AREAS[AREA_BOOT_RAMDISK].folder);
+    struct subtree root = tree_under(&build->tree, "BOOT/RAMDISK");
     const char *common_script = NULL;
     for (size_t i = 0; i < root.count && !*type; i++) {
         const struct node *node = root.nodes[i];
@@ -104,12 +104,18 @@ static bool find_mounted_type(const struct build *build, char **type, struct err
     return *type || !common_script || read_mounted_type(build, common_script, type, err);
 }
 
+static const struct partition *system_of(const struct saving *saving)
+{
+    return build_partition(saving->build, "system");
+}
+
 static bool save_system_as(struct saving *saving, const char *file_name,
                            const struct fs_options *options, struct err *err)
 {
     report_step(saving->runtime, "Building %s", file_name);
     SCOPED_FS_IMAGE image = {0};
-    return build_fs_image(saving->build, "system", options, &image, saving->runtime, err) &&
+    return build_fs_image(saving->build, system_of(saving), options, &image, saving->runtime,
+                          err) &&
            build_check_fits(saving->build, "system", file_name, image.raw.size, err) &&
            saving_write_fs(saving, file_name, &image, err);
 }
@@ -122,7 +128,7 @@ static bool save_fitted_system(struct saving *saving, const struct fs_options *w
     fitted.ext.free_bytes = MAX(whole->ext.free_bytes, SYSTEM_FREE_BYTES);
     report_step(saving->runtime, "Building system.img");
     SCOPED_FS_IMAGE image = {0};
-    if (!build_fs_image(saving->build, "system", &fitted, &image, saving->runtime, err))
+    if (!build_fs_image(saving->build, system_of(saving), &fitted, &image, saving->runtime, err))
         return false;
     /* Without the free room it may still fit; if not, that build names the largest files. */
     if (whole->size > 0 && image.raw.size > whole->size)
@@ -132,16 +138,14 @@ static bool save_fitted_system(struct saving *saving, const struct fs_options *w
 
 static bool save_system(struct saving *saving, const struct image_output *output, struct err *err)
 {
-    struct build *build = saving->build;
+    const struct build *build = saving->build;
     if (tree_find_file(&build->tree, "IMAGES/system.img"))
         return save_partition(saving, output, err);
     SCOPED_FREE char *type = NULL;
     if (!find_mounted_type(build, &type, err))
         return false;
-    if (type)
-        props_set(&build->settings, "system_fs_type", type);
     struct fs_options options;
-    if (!build_fs_options(build, "system", &options, err))
+    if (!build_fs_options_as(build, system_of(saving), type, &options, err))
         return false;
     options.packing = FS_RAW;
     if (options.type == FS_SQUASHFS || options.type == FS_CRAMFS)

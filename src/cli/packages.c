@@ -3,6 +3,7 @@
 #include "cli/ota_flags.h"
 #include "cli/signing_flags.h"
 #include "device/verify.h"
+#include "ota/package_builds.h"
 #include "ota/package_key.h"
 
 bool packager_start(struct packager *packager, struct call *call, bool verifies, struct err *err)
@@ -53,6 +54,7 @@ bool make_package(struct packager *packager, struct build *new, struct build *ol
     options.signer = packager->given_signer ? packager->given_signer : default_signer;
     package->signer = str_copy(options.signer ? signer_description(options.signer) : "nobody");
     if (!draft_open(&package->draft, path, err) ||
+        !assemble_for_package(new, old, &options, &call->runtime, err) ||
         !ota_write_package(new, old, &options, &package->draft.storage, &call->runtime, err))
         return false;
     struct verify_options checks = {

@@ -1,6 +1,6 @@
 #include "device/provision.h"
 
-#include "assemble/boot_images.h"
+#include "assemble/assemble.h"
 #include "assemble/fs_images.h"
 #include "assemble/recovery_patch.h"
 #include "base/files.h"
@@ -9,10 +9,6 @@
 #include "device/recovery_props.h"
 #include "device/super.h"
 #include "image/ext_read.h"
-
-/* The partitions that hold a folder of the build. */
-static const enum area_id UPDATED_AREAS[] = {AREA_SYSTEM, AREA_VENDOR, AREA_PRODUCT, AREA_ODM,
-                                             AREA_SYSTEM_EXT};
 
 /* The build whose recovery runs the package. */
 static const struct build *installed_build(struct build_pair builds)
@@ -33,7 +29,7 @@ static bool load_boot_images(struct simulation *simulation, const struct build *
                              struct blob **boot, struct blob **recovery, struct err *err)
 {
     SCOPED_BOOT_IMAGES images = {0};
-    return !build || (build_boot_images(build, &images, simulation->runtime, err) &&
+    return !build || (build_load_boot_images(build, &images, simulation->runtime, err) &&
                       keep_image(simulation, &images.boot, boot, err) &&
                       keep_image(simulation, &images.recovery, recovery, err));
 }
@@ -151,11 +147,12 @@ static bool count_a_mount(struct simulation *simulation, struct block_ids blocks
 }
 
 static bool put_blocks(struct simulation *simulation, struct device_partition *partition,
-                       const struct build *build, bool is_installed, struct err *err)
+                       const struct build *build, const struct partition *row, bool is_installed,
+                       struct err *err)
 {
     struct partition_image *image = mem_alloc(1, sizeof *image);
     blob_store_keep(&simulation->store, image, release_image);
-    if (!partition_image_open(image, build, partition->mount_point + 1, simulation->runtime, err))
+    if (!partition_image_open(image, build, row, simulation->runtime, err))
         return false;
     if (image->block_count > BLOCK_COUNT_LIMIT)
         return err_set(err, "%s: %s.img is over 32 GiB", build->origin, image->name);
@@ -180,11 +177,12 @@ static bool put_images(struct simulation *simulation, struct device *device,
 {
     if (!simulation_uses_blocks(simulation))
         return true;
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        SCOPED_FREE char *mount_point = str_format("/%s", PARTITIONS[i].name);
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *row = &build->partitions.items[i];
+        SCOPED_FREE char *mount_point = str_format("/%s", row->name);
         struct device_partition *partition = device_partition_for(device, mount_point);
-        if (partition && PARTITIONS[i].is_updated && build_has_image(build, PARTITIONS[i].name) &&
-            !put_blocks(simulation, partition, build, is_installed, err))
+        if (partition && partition_is_updated_file_system(row) && build_has_image(build, row) &&
+            !put_blocks(simulation, partition, build, row, is_installed, err))
             return false;
     }
     return true;
@@ -199,12 +197,12 @@ static void put_image(struct device *device, const char *mount_point, struct blo
 
 static void put_files(struct device *device, const struct build *build)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(UPDATED_AREAS); i++) {
-        const struct area *area = &AREAS[UPDATED_AREAS[i]];
-        struct subtree files = tree_under(&build->tree, area->folder);
-        SCOPED_FREE char *mount_point = str_format("/%s", area->name);
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *row = &build->partitions.items[i];
+        struct subtree files = partition_files(build, row);
+        SCOPED_FREE char *mount_point = str_format("/%s", row->name);
         struct device_partition *partition = device_partition_for(device, mount_point);
-        if (!files.top || (files.count == 0 && UPDATED_AREAS[i] != AREA_SYSTEM))
+        if (!partition_is_updated_file_system(row) || files.count == 0)
             continue;
         if (!partition) {
             partition = device_add_partition(device, NULL);

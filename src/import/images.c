@@ -27,10 +27,9 @@ static bool read_file(struct rom *rom, const struct node *file, struct err *err)
             return true;
         }
     }
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        if (str_equal(str_after(file->path, PARTITIONS[i].name), ".img"))
-            return rom_read_stored_partition(rom, &PARTITIONS[i], &file->content, err);
-    }
+    SCOPED_FREE char *name = str_of_span(span_of(file->path, strcspn(file->path, ".")));
+    if (is_standard_file_system(name) && str_equal(str_after(file->path, name), ".img"))
+        return rom_read_stored_partition(rom, name, &file->content, err);
     for (size_t i = 0; i < ARRAY_COUNT(FIRMWARE_SUFFIXES); i++) {
         if (str_ends_with(file->path, FIRMWARE_SUFFIXES[i]) &&
             !str_starts_with(file->path, "ramdisk"))

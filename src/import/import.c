@@ -192,8 +192,8 @@ static bool make_build(struct rom *rom, struct err *err)
         build_set_setting(build, "fstab_version", "2");
     if (tree_find(&build->tree, "ROOT") && !build_has_root_in_system(build))
         build_set_setting(build, "system_root_image", "true");
-    for (size_t i = 0; i < AREA_COUNT; i++)
-        restore_attrs(rom, &AREAS[i]);
+    for (size_t i = 0; i < build->areas.count; i++)
+        restore_attrs(rom, build->areas.items[i]);
     return true;
 }
 

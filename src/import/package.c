@@ -6,6 +6,8 @@
 #include "image/sparse.h"
 #include "import/rom.h"
 
+#define FILE_SYSTEM_LIMIT 128
+
 struct reading {
     struct rom *rom;
     const struct flashed_device *device;
@@ -64,13 +66,13 @@ static void add_fstab_line(struct reading *reading, const struct flashed_partiti
 }
 
 /* Only the blocks that the package wrote: devices hold anything at all in the others. */
-static bool read_block_image(struct reading *reading, const struct partition *partition,
+static bool read_block_image(struct reading *reading, const char *name,
                              const struct flashed_partition *flashed, struct err *err)
 {
     static const char *const SUFFIXES[] = {"transfer.list", "patch.dat", "new.dat", "new.dat.br"};
     struct rom *rom = reading->rom;
     for (size_t i = 0; i < ARRAY_COUNT(SUFFIXES); i++) {
-        SCOPED_FREE char *entry = str_format("%s.%s", partition->name, SUFFIXES[i]);
+        SCOPED_FREE char *entry = str_format("%s.%s", name, SUFFIXES[i]);
         mark_used(reading, entry);
     }
     struct virtual_file *raw = rom_new_file(rom);
@@ -83,17 +85,17 @@ static bool read_block_image(struct reading *reading, const struct partition *pa
     raw->size = MAX(flashed->image.size, round_up(ext_declared_size(&written), IMAGE_BLOCK_SIZE));
     struct virtual_file *sparse = rom_new_file(rom);
     sparse_encode(sparse, raw, IMAGE_BLOCK_SIZE, true);
-    SCOPED_FREE char *path = str_format("IMAGES/%s.img", partition->name);
+    SCOPED_FREE char *path = str_format("IMAGES/%s.img", name);
     tree_put_file(&rom->files, path, virtual_file_content(sparse));
     props_set(&rom->settings, "extfs_sparse_flag", "-s");
-    return rom_read_partition(rom, partition, raw, err);
+    return rom_read_partition(rom, name, raw, err);
 }
 
-static void read_files(struct reading *reading, const struct partition *partition,
+static void read_files(struct reading *reading, const char *name,
                        const struct flashed_partition *flashed)
 {
     struct rom *rom = reading->rom;
-    const char *folder = AREAS[partition->area].folder;
+    SCOPED_FREE char *folder = partition_folder_name(name);
     struct subtree files = tree_under(&flashed->files, "");
     tree_put_subtree(&rom->files, folder, &files);
     attrs_assign(&tree_put_directory(&rom->files, folder)->attrs, &flashed->root_attrs);
@@ -102,10 +104,10 @@ static void read_files(struct reading *reading, const struct partition *partitio
             mark_used(reading, files.nodes[i]->content.entry->name);
     }
     if (flashed->format_size > 0)
-        rom_set_number(rom, partition->name, "size", (uint64_t)flashed->format_size);
+        rom_set_number(rom, name, "size", (uint64_t)flashed->format_size);
 }
 
-static bool read_file_system(struct reading *reading, const struct partition *partition,
+static bool read_file_system(struct reading *reading, const char *name,
                              const struct flashed_partition *flashed, struct err *err)
 {
     struct rom *rom = reading->rom;
@@ -113,20 +115,19 @@ static bool read_file_system(struct reading *reading, const struct partition *pa
         return err_set(err,
                        "%s: its script writes an image to %s and then changes files in it, so "
                        "neither says what devices hold; use the build's target-files zip",
-                       rom->build->origin, partition->name);
+                       rom->build->origin, name);
     if (!flashed->has_image)
-        read_files(reading, partition, flashed);
-    else if (flashed->is_block_image
-                 ? !read_block_image(reading, partition, flashed, err)
-                 : !rom_read_stored_partition(rom, partition, &flashed->image, err))
+        read_files(reading, name, flashed);
+    else if (flashed->is_block_image ? !read_block_image(reading, name, flashed, err)
+                                     : !rom_read_stored_partition(rom, name, &flashed->image, err))
         return false;
     mark_used(reading, flashed->image_entry);
 
-    SCOPED_FREE char *type_key = str_format("%s_fs_type", partition->name);
+    SCOPED_FREE char *type_key = str_format("%s_fs_type", name);
     if (flashed->fs_type && !props_get(&rom->settings, type_key))
         props_set(&rom->settings, type_key, flashed->fs_type);
-    add_fstab_line(reading, flashed, partition->name, props_get(&rom->settings, type_key));
-    if (partition->area == AREA_SYSTEM) {
+    add_fstab_line(reading, flashed, name, props_get(&rom->settings, type_key));
+    if (str_equal(name, "system")) {
         const char *form = flashed->is_block_image ? "blocks" : "images";
         props_set(&rom->settings, IMPORTED_SETTING, flashed->has_image ? form : "files");
         reading->system_is_mtd = str_equal(flashed->medium, "MTD");
@@ -162,13 +163,28 @@ static const struct flashed_partition *find_written(const struct reading *readin
     return NULL;
 }
 
+/* Android's own, and each that the package has a transfer list for. */
+static struct strings file_system_names(const struct reading *reading)
+{
+    struct strings names = standard_file_systems();
+    const struct tree *entries = &reading->rom->loose_files;
+    for (size_t i = 0; i < entries->nodes.count && names.count < FILE_SYSTEM_LIMIT; i++) {
+        const char *path = entries->nodes.items[i]->path;
+        SCOPED_FREE char *name = str_of_span(span_of(path, strcspn(path, ".")));
+        if (str_equal(str_after(path, name), ".transfer.list") && may_name_file_system(name) &&
+            !strings_contain(&names, name))
+            strings_add(&names, name);
+    }
+    return names;
+}
+
 static bool read_partitions(struct reading *reading, struct err *err)
 {
     static const char *const BOOT_NAMES[] = {"boot", "recovery"};
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        const struct flashed_partition *flashed = find_written(reading, PARTITIONS[i].name, false);
-        if (flashed && PARTITIONS[i].is_updated &&
-            !read_file_system(reading, &PARTITIONS[i], flashed, err))
+    SCOPED_STRINGS names = file_system_names(reading);
+    for (size_t i = 0; i < names.count; i++) {
+        const struct flashed_partition *flashed = find_written(reading, names.items[i], false);
+        if (flashed && !read_file_system(reading, names.items[i], flashed, err))
             return false;
     }
     for (size_t i = 0; i < ARRAY_COUNT(BOOT_NAMES); i++) {

@@ -37,11 +37,11 @@ void rom_set_number(struct rom *rom, const char *name, const char *suffix, uint6
 /* An empty virtual file that lives as long as the build. */
 struct virtual_file *rom_new_file(struct rom *rom);
 /* Adds the files of a raw image, if it is of an ext file system, and the partition's size. */
-bool rom_read_partition(struct rom *rom, const struct partition *partition,
-                        const struct virtual_file *raw, struct err *err);
+bool rom_read_partition(struct rom *rom, const char *name, const struct virtual_file *raw,
+                        struct err *err);
 /* The same for an image that is sparse or raw, which is also kept in IMAGES/ as it is. */
-bool rom_read_stored_partition(struct rom *rom, const struct partition *partition,
-                               const struct content *stored, struct err *err);
+bool rom_read_stored_partition(struct rom *rom, const char *name, const struct content *stored,
+                               struct err *err);
 
 /* Rebuilds recovery if it can, and unpacks both images in BOOTABLE_IMAGES/. */
 bool rom_read_boot_images(struct rom *rom, struct err *err);

@@ -73,11 +73,19 @@ static bool read_fstab(struct build *build, struct err *err)
     return true;
 }
 
-bool build_interpret(struct build *build, const struct props *overrides, struct err *err)
+bool build_describe(struct build *build, const struct props *overrides, struct err *err)
 {
+    props_free(&build->props);
+    props_free(&build->settings);
+    fstab_free(&build->fstab);
     return read_props(build, "SYSTEM/build.prop", PROPS_ANDROID, &build->props, err) &&
            read_settings(build, overrides, err) && read_release(build, err) &&
-           build_derive_props(build, err) && read_fstab(build, err) &&
+           read_fstab(build, err) && build_list_partitions(build, err);
+}
+
+bool build_interpret(struct build *build, const struct props *overrides, struct err *err)
+{
+    return build_describe(build, overrides, err) && build_derive_props(build, err) &&
            build_load_rules(build, err) && build_assign_attrs(build, err);
 }
 
@@ -112,11 +120,11 @@ static bool open_target_files(struct build *build, const char *path,
            check_for_lost_symlinks(build, runtime, err);
 }
 
-static bool is_device_text(const struct node *node)
+static bool is_device_text(const struct build *build, const struct node *node)
 {
     for (size_t i = 0; i < ARRAY_COUNT(DEVICE_TEXT_NAMES); i++) {
         if (str_equal(path_basename(node->path), DEVICE_TEXT_NAMES[i]))
-            return node->kind == NODE_FILE && area_of_path(node->path);
+            return node->kind == NODE_FILE && build_area_of(build, node->path);
     }
     return false;
 }
@@ -128,7 +136,7 @@ static bool warn_of_wide_texts(const struct build *build, const struct runtime *
     for (size_t i = 0; i < build->tree.nodes.count; i++) {
         const struct node *node = build->tree.nodes.items[i];
         SCOPED_BUFFER raw = {0};
-        if (!is_device_text(node) || node->content.size > MIB)
+        if (!is_device_text(build, node) || node->content.size > MIB)
             continue;
         if (!content_load(&node->content, &raw, err))
             return false;
@@ -147,12 +155,4 @@ bool build_open(struct build *build, const char *path, const struct build_option
     bool opened = directory_exists(path) ? build_read_product(build, path, options, runtime, err)
                                          : open_target_files(build, path, options, runtime, err);
     return opened && warn_of_wide_texts(build, runtime, err);
-}
-
-bool build_write_target_files(const struct build *build, struct storage *out,
-                              const struct runtime *runtime, struct err *err)
-{
-    SCOPED_ZIPWRITER writer = {.out = out, .runtime = runtime};
-    struct subtree everything = tree_under(&build->tree, "");
-    return tree_write_zip(&everything, &writer, err) && zipwriter_finish(&writer, err);
 }

@@ -1,4 +1,4 @@
-/* Reading a build from a product directory or a target-files zip, and writing the latter. */
+/* Reading a build from a product directory or a target-files zip. */
 #ifndef OTAFORGE_INPUT_BUILD_IO_H
 #define OTAFORGE_INPUT_BUILD_IO_H
 
@@ -47,9 +47,10 @@ bool build_read_product(struct build *build, const char *directory,
  * settings and fstab, and gives each node its metadata from META/, else by the release's rules.
  */
 bool build_interpret(struct build *build, const struct props *overrides, struct err *err);
-
-/* Writes the tree as it stands. */
-bool build_write_target_files(const struct build *build, struct storage *out,
-                              const struct runtime *runtime, struct err *err);
+/*
+ * Its first half, up to the list of partitions, for a reader that needs that list to find the rest
+ * of the tree. It may be called again.
+ */
+bool build_describe(struct build *build, const struct props *overrides, struct err *err);
 
 #endif

@@ -68,8 +68,8 @@ bool restore_lost_directories(struct build *build, const struct zipfile *zip, st
 {
     if (has_directory_entries(zip))
         return true;
-    for (size_t i = 0; i < AREA_COUNT; i++) {
-        const struct area *area = &AREAS[i];
+    for (size_t i = 0; i < build->areas.count; i++) {
+        const struct area *area = build->areas.items[i];
         bool is_listed = area->config_path && tree_find_file(&build->tree, area->config_path);
         if (is_listed && !restore_in_area(build, area, err))
             return false;

@@ -74,7 +74,7 @@ static void find_copies(const struct tree *tree, struct strings *paths)
 
 static bool find_vanished(const struct build *build, struct strings *paths, struct err *err)
 {
-    const char *config = AREAS[AREA_SYSTEM].config_path;
+    const char *config = build_partition(build, "system")->area->config_path;
     SCOPED_BUFFER text = {0};
     SCOPED_CONFIG_LINES lines = {0};
     if (!tree_find_file(&build->tree, config))

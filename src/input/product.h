@@ -10,14 +10,21 @@ struct product {
     const struct product_options *options;
     const struct runtime *runtime;
     struct props settings; /* as they will be in META/misc_info.txt */
+    /* Such an image may hold the recovery patch or a digest, which fit only boot.img as it is. */
+    bool takes_finished_images;
 };
 
 bool product_has_file(const struct product *product, const char *name);
 /* A file that the user names must exist. The one in its usual place, if any, need not. */
 bool product_add_file(struct product *product, const char *path, const char *named,
                       const char *usual, struct err *err);
+/* Does nothing if the directory has no such folder. */
+bool product_add_tree(struct product *product, const char *name, const char *folder,
+                      struct err *err);
 void product_add_line(struct product *product, const char *path, const char *line);
 
+/* The folders and finished images of all partitions but boot and recovery. */
+bool product_add_partitions(struct product *product, struct err *err);
 /* The kernel and the header's values, for each folder that has a ramdisk. */
 bool product_add_boot_parts(struct product *product, struct err *err);
 /* What the board's own tools would add. Call it once the build is interpreted. */

@@ -1,10 +1,9 @@
 /* The files of a product directory that only its board's vendor knows. */
 #include <fnmatch.h>
 
-#include "assemble/boot_images.h"
-#include "assemble/ramdisks.h"
 #include "base/files.h"
 #include "input/product.h"
+#include "model/board.h"
 #include "model/partition_sizes.h"
 
 /* A file that --add or an earlier row put there stays. */
@@ -33,6 +32,5 @@ bool product_add_board_files(struct product *product, struct err *err)
         if (!add_matches(product, file, &names, err))
             return false;
     }
-    return build_adopt_partition_sizes(build, product->runtime, err) &&
-           build_fit_kernels_to_board(build, board, err) && build_refresh_ramdisks(build, err);
+    return build_adopt_partition_sizes(build, product->runtime, err);
 }

@@ -1,21 +1,12 @@
 /* Reading a product directory (out/target/product/NAME) into a build. */
-#include "assemble/recovery_patch.h"
 #include "base/files.h"
 #include "base/text.h"
 #include "input/build_io.h"
 #include "input/product.h"
 #include "model/build_attrs.h"
+#include "model/format.h"
 #include "model/fs_config.h"
 #include "tree/tree_host.h"
-
-static const struct {
-    const char *directory;
-    const char *folder;
-} PARTITION_TREES[] = {
-    {"system", "SYSTEM"}, {"vendor", "VENDOR"},         {"product", "PRODUCT"},
-    {"odm", "ODM"},       {"system_ext", "SYSTEM_EXT"}, {"data", "DATA"},
-    {"cache", "CACHE"},   {"secro", "SECRO"},           {"factory/root", "FACTORY/RAMDISK"},
-};
 
 static const char *const OTA_TOOLS[] = {"applypatch", "applypatch_static", "check_prereq",
                                         "sqlite3"};
@@ -26,7 +17,8 @@ bool product_has_file(const struct product *product, const char *name)
     return file_exists(path);
 }
 
-static bool add_tree(struct product *product, const char *name, const char *folder, struct err *err)
+bool product_add_tree(struct product *product, const char *name, const char *folder,
+                      struct err *err)
 {
     SCOPED_FREE char *path = path_join(product->directory, name);
     return !directory_exists(path) ||
@@ -64,25 +56,27 @@ static bool read_settings(struct product *product, const struct props *overrides
     props_set(&product->settings, "recovery_api_version", "3");
     if (!props_parse(&product->settings, buffer_span(&text), PROPS_SETTINGS, err))
         return err_wrap(err, "%s", path);
+    props_set(&product->settings, FORMAT_SETTING, FORMAT_CURRENT);
     props_set_all(&product->settings, overrides);
     return true;
 }
 
-static bool add_trees(struct product *product, struct err *err)
+/* The trees that every build has, and that say which others there are. */
+static bool add_main_trees(struct product *product, struct err *err)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(PARTITION_TREES); i++) {
-        if (!add_tree(product, PARTITION_TREES[i].directory, PARTITION_TREES[i].folder, err))
-            return false;
-    }
+    if (!product_add_tree(product, "system", "SYSTEM", err) ||
+        !product_add_tree(product, "factory/root", "FACTORY/RAMDISK", err) ||
+        !product_add_tree(product, "install", "INSTALL", err))
+        return false;
     if (!props_is_true(&product->settings, "no_recovery") &&
-        !add_tree(product, "recovery/root", "RECOVERY/RAMDISK", err))
+        !product_add_tree(product, "recovery/root", "RECOVERY/RAMDISK", err))
         return false;
     /* Where root/ is part of the system image, the boot ramdisk has a tree of its own, or none. */
     SCOPED_FREE char *ramdisk = path_join(product->directory, "ramdisk");
     if (directory_exists(ramdisk) || props_is_true(&product->settings, "system_root_image"))
-        return add_tree(product, "root", "ROOT", err) &&
-               add_tree(product, "ramdisk", "BOOT/RAMDISK", err);
-    return add_tree(product, "root", "BOOT/RAMDISK", err);
+        return product_add_tree(product, "root", "ROOT", err) &&
+               product_add_tree(product, "ramdisk", "BOOT/RAMDISK", err);
+    return product_add_tree(product, "root", "BOOT/RAMDISK", err);
 }
 
 static bool add_tool(struct product *product, const char *name, const char *named, struct err *err)
@@ -191,37 +185,22 @@ static void complete_settings(struct build *build)
         build_set_setting(build, "use_set_metadata", "1");
 }
 
-/* A pair in the directory is from an earlier build: the images are made only now. */
-static bool renew_recovery_patch(struct product *product, struct err *err)
-{
-    struct build *build = product->build;
-    if (!tree_find(&build->tree, "RECOVERY") &&
-        !tree_find(&build->tree, "BOOTABLE_IMAGES/recovery.img"))
-        return true;
-    if (!recovery_patch_warn_of_own_script(build, product->runtime, err))
-        return false;
-    recovery_patch_remove(build);
-    if (!release_has(&build->release, FEATURE_RECOVERY_PATCH_IN_BUILD))
-        return true;
-    SCOPED_BOOT_IMAGES images = {0};
-    return build_boot_images(build, &images, product->runtime, err) &&
-           recovery_patch_add(build, &images, product->runtime, err);
-}
-
 static bool read_product(struct product *product, const struct props *overrides, struct err *err)
 {
     if (!product_has_file(product, "system/build.prop"))
         return err_set(err, "%s: not a product directory: it has no system/build.prop",
                        product->directory);
-    if (!read_settings(product, overrides, err) || !add_trees(product, err) ||
-        !product_add_boot_parts(product, err) || !add_ota_folder(product, err) ||
-        !add_meta_folder(product, err) || !add_named_files(product, err) ||
-        !read_overrides(product, err) || !build_interpret(product->build, &product->settings, err))
+    if (!read_settings(product, overrides, err) || !add_main_trees(product, err) ||
+        !build_describe(product->build, &product->settings, err) ||
+        !product_add_partitions(product, err) || !product_add_boot_parts(product, err) ||
+        !add_ota_folder(product, err) || !add_meta_folder(product, err) ||
+        !add_named_files(product, err) || !read_overrides(product, err) ||
+        !build_interpret(product->build, &product->settings, err))
         return false;
     complete_settings(product->build);
-    for (size_t i = 0; i < AREA_COUNT; i++)
-        build_write_config(product->build, &AREAS[i]);
-    return product_add_board_files(product, err) && renew_recovery_patch(product, err);
+    for (size_t i = 0; i < product->build->areas.count; i++)
+        build_write_config(product->build, product->build->areas.items[i]);
+    return product_add_board_files(product, err);
 }
 
 bool build_read_product(struct build *build, const char *directory,
@@ -232,7 +211,9 @@ bool build_read_product(struct build *build, const char *directory,
     if (!options)
         options = &DEFAULTS;
     build->origin = str_copy(directory);
-    struct product product = {build, directory, &options->product, runtime, {0}};
+    build->is_unassembled_product = true;
+    struct product product = {
+        .build = build, .directory = directory, .options = &options->product, .runtime = runtime};
     bool ok = read_product(&product, &options->settings, err);
     props_free(&product.settings);
     return ok;

@@ -1,6 +1,5 @@
 #include "model/board.h"
 
-#include "assemble/image_saving.h"
 #include "base/str.h"
 
 static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
@@ -40,7 +39,7 @@ static const struct board BOARDS[] = {
         .updater_names = MEDIATEK_UPDATER_NAMES,
         .files = MEDIATEK_FILES,
         .packaged_files = MEDIATEK_PACKAGED_FILES,
-        .outputs = MEDIATEK_OUTPUTS,
+        .flash_tool = FLASH_TOOL_MEDIATEK,
     },
     {
         .name = "mediatek-unwrapped",
@@ -48,7 +47,7 @@ static const struct board BOARDS[] = {
         .updater_names = MEDIATEK_UPDATER_NAMES,
         .files = MEDIATEK_FILES,
         .packaged_files = MEDIATEK_PACKAGED_FILES,
-        .outputs = MEDIATEK_OUTPUTS,
+        .flash_tool = FLASH_TOOL_MEDIATEK,
     },
     {
         .name = "rockchip",
@@ -56,7 +55,7 @@ static const struct board BOARDS[] = {
         .kernel_may_be_krnl = true,
         .recovery_drops_root_res = true,
         .files = ROCKCHIP_FILES,
-        .outputs = ROCKCHIP_OUTPUTS,
+        .flash_tool = FLASH_TOOL_ROCKCHIP,
     },
 };
 

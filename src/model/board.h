@@ -36,6 +36,13 @@ struct packaged_file {
 /* Finished images that are only passed on to the flash tool. */
 #define BOARD_COPIED_FOLDER "OTA/flash"
 
+/* Decides which files `images` writes, and in which form. */
+enum flash_tool {
+    FLASH_TOOL_FASTBOOT,
+    FLASH_TOOL_MEDIATEK,
+    FLASH_TOOL_ROCKCHIP,
+};
+
 struct board {
     const char *name;
     /* The kernel and the ramdisks get MediaTek's header, and target-files keeps the ramdisks. */
@@ -50,7 +57,7 @@ struct board {
     const struct partition_alias *updater_names;
     const struct board_file *files;
     const struct packaged_file *packaged_files;
-    const struct image_output *outputs; /* see image_saving.h */
+    enum flash_tool flash_tool;
 };
 
 bool board_named(const char *name, const struct board **board, struct err *err);

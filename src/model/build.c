@@ -5,24 +5,12 @@
 #include "model/build_attrs.h"
 #include "model/fs_config.h"
 
-const struct area AREAS[AREA_COUNT] = {
-    [AREA_SYSTEM] = {"SYSTEM", "system", "META/filesystem_config.txt"},
-    [AREA_VENDOR] = {"VENDOR", "vendor", "META/vendor_filesystem_config.txt"},
-    [AREA_PRODUCT] = {"PRODUCT", "product", "META/product_filesystem_config.txt"},
-    [AREA_ODM] = {"ODM", "odm", "META/odm_filesystem_config.txt"},
-    [AREA_SYSTEM_EXT] = {"SYSTEM_EXT", "system_ext", "META/system_ext_filesystem_config.txt"},
-    [AREA_DATA] = {"DATA", "data", NULL},
-    [AREA_CACHE] = {"CACHE", "cache", NULL},
-    [AREA_ROOT] = {"ROOT", "", "META/root_filesystem_config.txt"},
-    [AREA_BOOT_RAMDISK] = {"BOOT/RAMDISK", "", "META/boot_filesystem_config.txt"},
-    [AREA_RECOVERY_RAMDISK] = {"RECOVERY/RAMDISK", "", "META/recovery_filesystem_config.txt"},
-    [AREA_FACTORY_RAMDISK] = {"FACTORY/RAMDISK", "", "META/factory_filesystem_config.txt"},
-    [AREA_SECRO] = {"SECRO", "secro", NULL},
-};
-
 void build_free(struct build *build)
 {
     tree_free(&build->tree);
+    build_free_partitions(build);
+    free(build->partitions.items);
+    free(build->areas.items);
     for (size_t i = build->resources.count; i > 0; i--)
         build->resources.items[i - 1].release(build->resources.items[i - 1].object);
     free(build->resources.items);
@@ -39,24 +27,6 @@ void build_free(struct build *build)
 void build_keep(struct build *build, void *object, void (*release)(void *object))
 {
     LIST_PUSH(&build->resources, (struct resource){object, release});
-}
-
-const struct area *area_of_path(const char *path)
-{
-    for (size_t i = 0; i < AREA_COUNT; i++) {
-        if (path_is_within(path, AREAS[i].folder))
-            return &AREAS[i];
-    }
-    return NULL;
-}
-
-char *device_path_of(const char *path)
-{
-    const struct area *area = area_of_path(path);
-    const char *rest = area ? path + strlen(area->folder) : path;
-    if (area && *area->name)
-        return str_format("/%s%s", area->name, rest);
-    return str_copy(*rest ? rest : "/");
 }
 
 bool build_read_file(const struct build *build, const char *path, struct buffer *bytes,
@@ -124,7 +94,7 @@ bool build_get_size(const struct build *build, const char *key, uint64_t *size, 
 
 struct node *build_put_file(struct build *build, const char *path, struct content content)
 {
-    if (tree_find_file(&build->tree, path) || !area_of_path(path) || !build->rules)
+    if (tree_find_file(&build->tree, path) || !build_area_of(build, path) || !build->rules)
         return tree_put_file(&build->tree, path, content);
 
     SCOPED_STRINGS added = {0};
@@ -132,14 +102,14 @@ struct node *build_put_file(struct build *build, const char *path, struct conten
     for (;;) {
         SCOPED_FREE char *parent = path_parent(added.items[added.count - 1]);
         const struct node *found = tree_find(&build->tree, parent);
-        if (!area_of_path(parent) || (found && found->kind == NODE_DIRECTORY))
+        if (!build_area_of(build, parent) || (found && found->kind == NODE_DIRECTORY))
             break;
         strings_add(&added, parent);
     }
     struct node *node = tree_put_file(&build->tree, path, content);
     for (size_t i = added.count; i > 0; i--)
         build_give_standard_attrs(build, tree_find(&build->tree, added.items[i - 1]));
-    build_update_config(build, area_of_path(path));
+    build_update_config(build, build_area_of(build, path));
     return node;
 }
 
@@ -147,7 +117,7 @@ void build_remove(struct build *build, const char *path)
 {
     if (!tree_find(&build->tree, path))
         return;
-    const struct area *area = area_of_path(path);
+    const struct area *area = build_area_of(build, path);
     tree_remove(&build->tree, path);
     if (area)
         build_update_config(build, area);

@@ -7,33 +7,9 @@
 
 #include "base/runtime.h"
 #include "model/fstab.h"
+#include "model/partitions.h"
 #include "model/release.h"
 #include "tree/tree.h"
-
-/* A folder of the tree that becomes a file system or a ramdisk. Its nodes have device metadata. */
-struct area {
-    const char *folder;      /* "SYSTEM", "BOOT/RAMDISK" */
-    const char *name;        /* its path on the device with no slash: "system"; "" for a root */
-    const char *config_path; /* "META/filesystem_config.txt"; NULL if it has none */
-};
-
-enum area_id {
-    AREA_SYSTEM,
-    AREA_VENDOR,
-    AREA_PRODUCT,
-    AREA_ODM,
-    AREA_SYSTEM_EXT,
-    AREA_DATA,
-    AREA_CACHE,
-    AREA_ROOT,
-    AREA_BOOT_RAMDISK,
-    AREA_RECOVERY_RAMDISK,
-    AREA_FACTORY_RAMDISK,
-    AREA_SECRO,
-    AREA_COUNT,
-};
-
-extern const struct area AREAS[AREA_COUNT];
 
 /* Something that a reader opened and that contents borrow from. */
 struct resource {
@@ -49,7 +25,10 @@ struct build {
     struct props props;    /* SYSTEM/build.prop */
     struct fstab fstab;    /* recovery's; empty if it has none */
     struct release release;
+    LIST(struct partition) partitions;
+    LIST(struct area *) areas;    /* those of the file systems, then the root and the ramdisks */
     struct attr_rules *rules;     /* give new nodes their metadata */
+    bool is_unassembled_product;  /* it lacks what the makefiles add to a target-files zip */
     bool has_made_recovery_patch; /* made in this run, so devices may hold another */
     LIST(struct resource) resources;
 };
@@ -59,11 +38,6 @@ struct build {
 void build_free(struct build *build);
 /* Has `release(object)` called when the build is freed, after its tree. */
 void build_keep(struct build *build, void *object, void (*release)(void *object));
-
-/* The area that a path of the tree lies in, or NULL. */
-const struct area *area_of_path(const char *path);
-/* "SYSTEM/bin/sh" gives "/system/bin/sh". The path must lie in an area. Free the result. */
-char *device_path_of(const char *path);
 
 /* Errors of these name the build and the file. */
 bool build_read_file(const struct build *build, const char *path, struct buffer *bytes,

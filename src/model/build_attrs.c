@@ -107,7 +107,7 @@ static bool is_ramdisk(const struct area *area)
 void build_give_standard_attrs(const struct build *build, struct node *node)
 {
     SCOPED_FREE char *path = device_path_of(node->path);
-    const struct area *area = area_of_path(node->path);
+    const struct area *area = build_area_of(build, node->path);
     bool as_file = is_ramdisk(area) && str_equal(path, "/") &&
                    !release_has(&build->release, FEATURE_RAMDISK_TOP_IS_DIRECTORY);
     attr_rules_apply(build->rules, path + 1, as_file ? NODE_FILE : node->kind, &node->attrs);
@@ -127,7 +127,7 @@ static void assign_node(const struct build *build, const struct config_lines *li
     SCOPED_FREE char *path = device_path_of(node->path);
     const struct attrs *listed = config_lines_find(lines, path + 1);
     /* The unnamed line is the top's. mkbootfs also gives it to each path that has no line. */
-    if (!listed && (node == nodes->top || is_ramdisk(area_of_path(node->path))))
+    if (!listed && (node == nodes->top || is_ramdisk(build_area_of(build, node->path))))
         listed = config_lines_find(lines, "");
     if (listed)
         attrs_assign(&node->attrs, listed);
@@ -165,8 +165,8 @@ static bool assign_area(struct build *build, const struct area *area, struct err
 
 bool build_assign_attrs(struct build *build, struct err *err)
 {
-    for (size_t i = 0; i < AREA_COUNT; i++) {
-        if (!assign_area(build, &AREAS[i], err))
+    for (size_t i = 0; i < build->areas.count; i++) {
+        if (!assign_area(build, build->areas.items[i], err))
             return false;
     }
     return true;

@@ -8,8 +8,6 @@
 
 static const char *const TABLE_PATHS[] = {BOARD_SCATTER_PATH, BOARD_OTA_SCATTER_PATH,
                                           BOARD_PARAMETER_PATH};
-static const char *const SIZED_PARTITIONS[] = {"boot",  "recovery", "system", "vendor",
-                                               "cache", "userdata", "secro"};
 
 /* NULL if the build has none. */
 static const char *table_path(const struct build *build)
@@ -49,9 +47,10 @@ bool build_adopt_partition_sizes(struct build *build, const struct runtime *runt
     SCOPED_PARTITION_TABLE table = {0};
     if (!read_table(build, &table, err))
         return false;
-    for (size_t i = 0; i < ARRAY_COUNT(SIZED_PARTITIONS); i++) {
-        uint64_t size = partition_table_size_of(&table, SIZED_PARTITIONS[i]);
-        SCOPED_FREE char *key = str_format("%s_size", SIZED_PARTITIONS[i]);
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const char *name = build->partitions.items[i].name;
+        uint64_t size = partition_table_size_of(&table, name);
+        SCOPED_FREE char *key = str_format("%s_size", name);
         uint64_t claimed = 0;
         if (size > 0 && !build_get_size(build, key, &claimed, err))
             return false;

@@ -1,12 +1,13 @@
 #include "ota/ota.h"
 
+#include "assemble/assemble.h"
 #include "diff/diff.h"
-#include "ota/block/block_builds.h"
 #include "ota/block/block_package.h"
 #include "ota/extensions.h"
 #include "ota/file/file_package.h"
 #include "ota/metadata.h"
 #include "ota/oem.h"
+#include "ota/package_builds.h"
 #include "ota/package_key.h"
 #include "ota/package_writer.h"
 #include "ota/two_step.h"
@@ -85,8 +86,8 @@ static bool prepare(struct ota_job *job, struct err *err)
         report_warning(job->runtime, "this zlib does not deflate as Android's does, so patches of "
                                      "compressed files will be larger, and a boot image that is "
                                      "not in IMAGES/ gets other bytes than AOSP's tools gave it");
-    return build_boot_images(job->new, &job->new_images, job->runtime, err) &&
-           (!job->old || build_boot_images(job->old, &job->old_images, job->runtime, err)) &&
+    return build_load_boot_images(job->new, &job->new_images, job->runtime, err) &&
+           (!job->old || build_load_boot_images(job->old, &job->old_images, job->runtime, err)) &&
            check_two_step(job, err);
 }
 
@@ -95,11 +96,10 @@ bool ota_uses_blocks(const struct ota_options *options, const struct release *re
     return options->block || !release_has(release, FEATURE_FILE_PACKAGES);
 }
 
-static bool plan_package(struct ota_job *job, struct build *old, struct block_package *blocks,
-                         struct err *err)
+static bool plan_package(struct ota_job *job, struct block_package *blocks, struct err *err)
 {
-    if (ota_uses_blocks(job->options, &job->updater->release))
-        return prepare_block_builds(job, old, err) && plan_block_package(blocks, job, err);
+    if (package_uses_blocks(job->options, job->new, job->old))
+        return plan_block_package(blocks, job, err);
     return plan_file_package(job, err);
 }
 
@@ -121,7 +121,7 @@ bool ota_write_package(struct build *new, struct build *old, const struct ota_op
         .spool_lock = PTHREAD_MUTEX_INITIALIZER,
     };
     bool ok = ota_start_extensions(&job, err) && prepare(&job, err) &&
-              plan_package(&job, old, &blocks, err) && ota_check_hooks(&job, err);
+              plan_package(&job, &blocks, err) && ota_check_hooks(&job, err);
     ota_stop_extensions(&job);
     return ok && write_package(&job, out, err);
 }

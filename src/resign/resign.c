@@ -1,8 +1,5 @@
 #include "resign/resign.h"
 
-#include "assemble/add_images.h"
-#include "assemble/ramdisks.h"
-#include "assemble/recovery_patch.h"
 #include "base/files.h"
 #include "resign/apkcerts.h"
 #include "resign/build_apks.h"
@@ -113,30 +110,6 @@ static bool rewrite_texts(struct resigning *job, struct err *err)
                                    err);
 }
 
-/* A build that came without the patch gets none: up to Android 4.4 it is made with the package. */
-static bool renew_recovery_patch(struct build *build, const struct runtime *runtime,
-                                 struct err *err)
-{
-    SCOPED_RECOVERY_PATHS paths = {0};
-    if (!recovery_paths_of(build, &paths, err))
-        return false;
-    if (!tree_find_file(&build->tree, paths.payload))
-        return true;
-    SCOPED_BOOT_IMAGES images = {0};
-    report_step(runtime, "Making the recovery patch");
-    return build_boot_images(build, &images, runtime, err) &&
-           recovery_patch_add(build, &images, runtime, err);
-}
-
-static bool rebuild_images(struct build *build, const struct runtime *runtime, struct err *err)
-{
-    if (!build_refresh_ramdisks(build, err))
-        return false;
-    if (build_has_images(build))
-        return build_add_images(build, IMAGES_EXISTING, runtime, err);
-    return renew_recovery_patch(build, runtime, err);
-}
-
 static const char *plural(size_t count)
 {
     return count == 1 ? "" : "s";
@@ -173,10 +146,9 @@ bool build_resign(struct build *build, const struct resign_options *options,
     /* The keys are loaded last of the checks, since they may ask for passwords. */
     bool ok =
         plan_apks(&job, err) && check_all_is_signable(build, &job.apk_keys, runtime, err) &&
-        build_can_add_images(build, IMAGES_EXISTING, err) &&
         (options->replace_ota_keys ? replace_ota_keys(&job, err) : keep_ota_keys(&job, err)) &&
         rewrite_texts(&job, err) && apk_plan_load_keys(&job.plan, &options->keys, runtime, err) &&
-        apk_plan_sign(&job.plan, build, runtime, err) && rebuild_images(build, runtime, err);
+        apk_plan_sign(&job.plan, build, runtime, err);
     if (ok)
         summarise(&job, summary);
     return ok;

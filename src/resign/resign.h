@@ -22,7 +22,8 @@ void resign_options_free(struct resign_options *options);
 
 /*
  * Changes the build, which is of no use after a failure. All that can be checked is, before the
- * long work. Adds a few lines for people to `summary`.
+ * long work. Assemble it for ASSEMBLE_RESIGNED afterwards. Adds a few lines for people to
+ * `summary`.
  */
 bool build_resign(struct build *build, const struct resign_options *options,
                   const struct runtime *runtime, struct buffer *summary, struct err *err);

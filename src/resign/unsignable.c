@@ -1,12 +1,12 @@
 #include "resign/unsignable.h"
 
-#include "assemble/fs_images.h"
 #include "base/files.h"
 #include "image/boot.h"
 #include "image/cpio.h"
 #include "image/ext_read.h"
 #include "image/ramdisk.h"
 #include "image/sparse.h"
+#include "model/fs_settings.h"
 #include "model/recovery_keys.h"
 #include "resign/apkcerts.h"
 #include "resign/build_apks.h"
@@ -79,7 +79,7 @@ static bool check_kept_image(const struct build *build, const struct partition *
                              struct err *err)
 {
     const struct runtime silent = {0};
-    const char *folder = AREAS[partition->area].folder;
+    const char *folder = partition->area->folder;
     SCOPED_VIRTUAL_FILE raw = {0};
     SCOPED_TREE files = {0};
     if (!sparse_open(&raw, &image->content, NULL, err))
@@ -88,7 +88,7 @@ static bool check_kept_image(const struct build *build, const struct partition *
     struct err unreadable;
     bool is_read =
         ext_has_magic(&blocks) && ext_read_tree(&blocks, &files, folder, &silent, &unreadable);
-    if (!is_read && partition->is_updated)
+    if (!is_read && partition->writer != WRITTEN_NEVER)
         return err_set(err,
                        "%s: %s is prebuilt, and may keep the old keys: otaforge cannot read it; "
                        "put its files into %s/, or take it out of the build",
@@ -101,7 +101,7 @@ static bool check_kept_image(const struct build *build, const struct partition *
                        "%s: %s cannot be built again, and would keep the old keys in %s; take it "
                        "out of the build, or " ADVICE,
                        build->origin, image->path, holder->path);
-    if (partition->is_updated)
+    if (partition->writer != WRITTEN_NEVER)
         report_warning(runtime, "%s is prebuilt, and keeps its tags; it holds no keys",
                        image->path);
     return true;
@@ -110,14 +110,14 @@ static bool check_kept_image(const struct build *build, const struct partition *
 static bool check_fs_images(const struct build *build, const struct runtime *runtime,
                             struct err *err)
 {
-    const struct runtime silent = {0};
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        for (size_t k = 0; k < ARRAY_COUNT(IMAGE_FOLDERS); k++) {
-            SCOPED_FREE char *path = str_format("%s/%s.img", IMAGE_FOLDERS[k], PARTITIONS[i].name);
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        for (size_t k = 0; partition->area && k < ARRAY_COUNT(IMAGE_FOLDERS); k++) {
+            SCOPED_FREE char *path = str_format("%s/%s.img", IMAGE_FOLDERS[k], partition->name);
             const struct node *image = tree_find_file(&build->tree, path);
-            bool is_rebuilt = k == 0 && build_should_make_image(build, &PARTITIONS[i], &silent);
-            if (image && !is_rebuilt &&
-                !check_kept_image(build, &PARTITIONS[i], image, runtime, err))
+            bool is_rebuilt =
+                k == 0 && build_should_make_image(build, partition, &(struct runtime){0});
+            if (image && !is_rebuilt && !check_kept_image(build, partition, image, runtime, err))
                 return false;
         }
     }

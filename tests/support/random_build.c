@@ -228,8 +228,10 @@ static bool finish_build(struct maker *maker, struct build *build, int number,
     add_frame(maker, &build->tree, number);
     if (!build_interpret(build, &all, err))
         return false;
-    scramble_attrs(maker, build, &AREAS[AREA_SYSTEM]);
-    scramble_attrs(maker, build, &AREAS[AREA_VENDOR]);
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        if (partition_is_updated_file_system(&build->partitions.items[i]))
+            scramble_attrs(maker, build, build->partitions.items[i].area);
+    }
     if (!release_has(&maker->release, FEATURE_RECOVERY_PATCH_IN_BUILD))
         return true;
 

@@ -1,6 +1,7 @@
 #include "tests/support/simulate.h"
 
 #include "device/verify.h"
+#include "ota/package_builds.h"
 
 bool package_installs(struct build *new, struct build *old, const struct ota_options *options,
                       struct buffer *package, struct err *err)
@@ -16,7 +17,8 @@ bool package_installs(struct build *new, struct build *old, const struct ota_opt
         .power_cuts = true,
         .cut_limit = VERIFY_EVERY_CUT,
     };
-    if (!ota_write_package(new, old, options, &storage, &silent, err) ||
+    if (!assemble_for_package(new, old, options, &silent, err) ||
+        !ota_write_package(new, old, options, &storage, &silent, err) ||
         !verify_package(&checks, &silent, &report, err) || !verify_report_holds(&report, err))
         return false;
     if (package)

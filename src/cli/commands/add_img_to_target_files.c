@@ -1,6 +1,7 @@
 #include <sys/stat.h>
 
-#include "assemble/add_images.h"
+#include "assemble/assemble.h"
+#include "assemble/target_files.h"
 #include "base/draft.h"
 #include "base/files.h"
 #include "cli/command.h"
@@ -45,10 +46,11 @@ static bool run(struct call *call, struct err *err)
         if (!props_parse_pair(&options.settings, pairs.items[i], err))
             return usage_error(call, err_wrap(err, "--set"));
     }
-    enum images_to_add which = flag_given(call, "add_missing") ? IMAGES_MISSING : IMAGES_ALL;
+    enum assembly_goal goal =
+        flag_given(call, "add_missing") ? ASSEMBLE_MISSING_IMAGES : ASSEMBLE_ALL_IMAGES;
     SCOPED_BUILD build = {0};
     return build_open(&build, path, &options, &call->runtime, err) &&
-           build_add_images(&build, which, &call->runtime, err) &&
+           build_assemble(&build, goal, &call->runtime, err) &&
            replace_zip(&build, path, &call->runtime, err);
 }
 

@@ -35,6 +35,7 @@ static bool run(struct call *call, struct err *err)
     if (!check_output_spares(directory, input, err) || !open_new_build(call, input, &build, err) ||
         !use_table(call, "scatter", BOARD_SCATTER_PATH, &build, err) ||
         !use_table(call, "parameter", BOARD_PARAMETER_PATH, &build, err) ||
+        !build_assemble(&build, image_request_goal(&request), &call->runtime, err) ||
         !build_save_images(&build, &request, &written, &call->runtime, err))
         return false;
     SCOPED_BUFFER report = {0};
@@ -50,7 +51,7 @@ const struct command command_images = {
     .arguments = "BUILD --out DIR [NAME...]",
     .details = "BUILD is a product directory or a target-files zip. With no NAME, it makes all\n"
                "that the build has of: installed-files, ramdisk, ramdisk-recovery, boot,\n"
-               "recovery, system, vendor, product, odm, system_ext, userdata and cache.\n"
+               "recovery, system, userdata, cache, and each other partition of the build.\n"
                "MediaTek boards add secro and factory; Rockchip boards kernel, misc, resource\n"
                "and parameter.",
     .example = "otaforge images out/target/product/demo --out flash system boot",

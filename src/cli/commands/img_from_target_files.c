@@ -12,11 +12,13 @@ static bool run(struct call *call, struct err *err)
 {
     const char *input = call->args.items[0];
     const char *output = call->args.items[1];
+    bool bootable_only = flag_given(call, "bootable_zip");
+    enum assembly_goal goal = bootable_only ? ASSEMBLE_BOOT_IMAGES : ASSEMBLE_MISSING_IMAGES;
     SCOPED_BUILD build = {0};
     return check_output_spares_inputs(call, output, input, err) &&
            open_new_build(call, input, &build, err) &&
-           build_save_image_zip(&build, flag_given(call, "bootable_zip"), output, &call->runtime,
-                                err);
+           build_assemble(&build, goal, &call->runtime, err) &&
+           build_save_image_zip(&build, bootable_only, output, &call->runtime, err);
 }
 
 const struct command command_img_from_target_files = {

@@ -1,3 +1,4 @@
+#include "assemble/target_files.h"
 #include "base/draft.h"
 #include "base/files.h"
 #include "cli/build_flags.h"

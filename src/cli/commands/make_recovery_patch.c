@@ -1,3 +1,4 @@
+#include "assemble/assemble.h"
 #include "assemble/recovery_patch.h"
 #include "base/draft.h"
 #include "base/files.h"
@@ -37,7 +38,8 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BOOT_IMAGES images = {0};
     SCOPED_RECOVERY_PATHS paths = {0};
     if (!open_build(call, call->args.items[0], &build, err) ||
-        !build_boot_images(&build, &images, &call->runtime, err))
+        !build_assemble(&build, ASSEMBLE_BOOT_IMAGES, &call->runtime, err) ||
+        !build_load_boot_images(&build, &images, &call->runtime, err))
         return false;
     if (images.boot.size == 0 || images.recovery.size == 0)
         return err_set(err, "%s: the build needs both a boot and a recovery image", build.origin);

@@ -1,14 +1,15 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "assemble/add_images.h"
 #include "assemble/flash_images.h"
 #include "assemble/recovery_patch.h"
+#include "assemble/target_files.h"
 #include "base/files.h"
 #include "cli/build_flags.h"
 #include "cli/ota_flags.h"
 #include "cli/packages.h"
 #include "cli/signing_flags.h"
+#include "ota/package_builds.h"
 
 static const struct flag FLAGS[] = {
     {0, "out", "DIR", "where the results go (required)"},
@@ -85,20 +86,21 @@ static bool open_builds(struct results *results, struct err *err)
            find_name_part(call, "tag", build, "ro.build.version.incremental", &results->tag, err);
 }
 
-/* A later incremental must know every bit that devices got. */
-static bool add_images_for_blocks(struct results *results, struct err *err)
+/* A later block incremental must know every bit that devices got, so the images are stored. */
+static bool assemble_product(struct results *results, struct err *err)
 {
     struct build *build = &results->product_build;
-    return !ota_uses_blocks(&results->packager.options, &build->release) ||
-           !release_has(&build->release, FEATURE_BLOCK_PACKAGES) ||
-           build_add_images(build, IMAGES_MISSING, &results->call->runtime, err);
+    bool stores_images = package_uses_blocks(&results->packager.options, build, NULL) &&
+                         release_has(&build->release, FEATURE_BLOCK_PACKAGES);
+    return build_assemble(build, stores_images ? ASSEMBLE_MISSING_IMAGES : ASSEMBLE_BOOT_IMAGES,
+                          &results->call->runtime, err);
 }
 
 static bool make_target_files(struct results *results, struct err *err)
 {
     const struct runtime *runtime = &results->call->runtime;
     SCOPED_FREE char *path = NULL;
-    if (!name_result(results, "target_files", &path, err) || !add_images_for_blocks(results, err) ||
+    if (!name_result(results, "target_files", &path, err) || !assemble_product(results, err) ||
         !directory_make(results->directory, err))
         return false;
     report_step(runtime, "Writing %s", path);
@@ -108,6 +110,7 @@ static bool make_target_files(struct results *results, struct err *err)
         !zipfile_open_storage(&results->target_files_zip, storage, err) ||
         !build_read_target_files(&results->new, &results->target_files_zip, NULL, err))
         return false;
+    build_borrow_boot_images(&results->new, &results->product_build);
     /* Messages name what the user can correct. */
     free(results->new.origin);
     results->new.origin = str_copy(results->product_build.origin);
@@ -158,7 +161,9 @@ static bool make_images(struct results *results, struct err *err)
     if (!flag_given(results->call, "images"))
         return true;
     if (!name_result(results, "img", &path, err) ||
+        !build_assemble(build, image_request_goal(&all), runtime, err) ||
         !build_save_images(build, &all, &results->images, runtime, err) ||
+        !build_assemble(build, ASSEMBLE_MISSING_IMAGES, runtime, err) ||
         !build_save_image_zip(build, false, path, runtime, err))
         return false;
     strings_add(&results->images, path);

@@ -1,3 +1,5 @@
+#include "assemble/assemble.h"
+#include "assemble/target_files.h"
 #include "base/draft.h"
 #include "cli/build_flags.h"
 #include "cli/signing_flags.h"
@@ -65,7 +67,8 @@ static bool run(struct call *call, struct err *err)
     if (!check_output_spares_inputs(call, output, input, err) ||
         !open_new_build(call, input, &build, err) || !read_options(call, &build, &options, err) ||
         !draft_open(&draft, output, err) ||
-        !build_resign(&build, &options, &call->runtime, &summary, err))
+        !build_resign(&build, &options, &call->runtime, &summary, err) ||
+        !build_assemble(&build, ASSEMBLE_RESIGNED, &call->runtime, err))
         return false;
     report_step(&call->runtime, "Writing %s", output);
     return build_write_target_files(&build, &draft.storage, &call->runtime, err) &&

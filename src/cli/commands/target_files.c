@@ -1,6 +1,14 @@
-#include "assemble/boot_images.h"
+#include "assemble/target_files.h"
+#include "assemble/assemble.h"
 #include "base/draft.h"
 #include "cli/build_flags.h"
+
+/* The boot images are not stored, but a build whose images do not fit is of no use. */
+static bool check_boot_image(const struct build *build, const char *name, struct err *err)
+{
+    return build_partition(build, name)->image.source != IMAGE_NOT_ASSEMBLED ||
+           build_check_boot_image(build, name, err);
+}
 
 static bool run(struct call *call, struct err *err)
 {
@@ -9,14 +17,13 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BUILD build = {0};
     SCOPED_DRAFT draft = {0};
     if (!check_output_spares_inputs(call, output, input, err) ||
-        !open_new_build(call, input, &build, err))
+        !open_new_build(call, input, &build, err) ||
+        !build_assemble(&build, ASSEMBLE_TREE, &call->runtime, err))
         return false;
     if (!tree_find_file(&build.tree, "OTA/bin/updater"))
         report_warning(&call->runtime,
                        "%s has no updater, so it cannot give a package; see --updater", input);
-    /* The boot images are not stored, but a build whose images do not fit is of no use. */
-    if (!build_check_boot_image(&build, "boot", err) ||
-        !build_check_boot_image(&build, "recovery", err))
+    if (!check_boot_image(&build, "boot", err) || !check_boot_image(&build, "recovery", err))
         return false;
     report_step(&call->runtime, "Writing %s", output);
     return draft_open(&draft, output, err) &&

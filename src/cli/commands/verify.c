@@ -1,5 +1,6 @@
 #include "device/verify.h"
 
+#include "assemble/assemble.h"
 #include "base/files.h"
 #include "base/text.h"
 #include "cli/build_flags.h"
@@ -75,6 +76,9 @@ static bool run(struct call *call, struct err *err)
         !storage_open(&package, call->args.items[0], err) ||
         (target_path && !open_new_build(call, target_path, &target, err)) ||
         (source_path && !open_old_build(call, source_path, &source, err)))
+        return false;
+    if ((target_path && !build_assemble(&target, ASSEMBLE_BOOT_IMAGES, &call->runtime, err)) ||
+        (source_path && !build_assemble(&source, ASSEMBLE_BOOT_IMAGES, &call->runtime, err)))
         return false;
     options.props = props;
     SCOPED_VERIFY_REPORT report = {0};

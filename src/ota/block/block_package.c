@@ -12,8 +12,6 @@
 
 static const enum feature LIST_VERSIONS[] = {FEATURE_TRANSFER_LIST_1, FEATURE_TRANSFER_LIST_2,
                                              FEATURE_TRANSFER_LIST_3, FEATURE_TRANSFER_LIST_4};
-/* Partitions of kernel modules. otaforge builds no images for them, but ships those it finds. */
-static const char *const MODULE_PARTITIONS[] = {"vendor_dlkm", "odm_dlkm", "system_dlkm"};
 
 void block_package_free(struct block_package *package)
 {
@@ -85,22 +83,10 @@ static bool read_layouts(struct block_package *package, struct err *err)
     return true;
 }
 
-static const struct volume *find_volume(const struct build *build, const char *name)
-{
-    SCOPED_FREE char *mount_point = str_format("/%s", name);
-    const struct volume *volume = fstab_find(&build->fstab, mount_point);
-    /* With system as root, recovery may know it by either name. */
-    if (!volume && str_equal(name, "system"))
-        volume = fstab_find(&build->fstab, "/");
-    if (!volume && str_equal(name, "system"))
-        volume = fstab_find(&build->fstab, "/system_root");
-    return volume;
-}
-
 static bool find_device(const struct build *build, const char *name, const char **device,
                         struct err *err)
 {
-    const struct volume *volume = find_volume(build, name);
+    const struct volume *volume = build_volume_of(build, name);
     if (!volume)
         return err_set(err, "%s: recovery.fstab has no row for /%s; add one", build->origin, name);
     if (volume_has_flag(volume, "logical"))
@@ -119,9 +105,7 @@ static bool find_device(const struct build *build, const char *name, const char 
 
 static bool has_image(const struct build *build, const char *name)
 {
-    SCOPED_FREE char *path = str_format("IMAGES/%s.img", name);
-    return tree_find_file(&build->tree, path) ||
-           (partition_named(name) && build_has_image(build, name));
+    return build_has_image(build, build_partition(build, name));
 }
 
 static bool add_partition(struct block_package *package, const char *name, struct err *err)
@@ -147,22 +131,12 @@ static bool add_partition(struct block_package *package, const char *name, struc
 static bool find_partitions(struct block_package *package, struct err *err)
 {
     const struct build *new = package->job->new;
-    SCOPED_STRINGS names = {0};
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        const struct partition *known = &PARTITIONS[i];
-        if (known->area == AREA_SYSTEM || (known->is_updated && has_image(new, known->name)))
-            strings_add(&names, known->name);
-    }
-    for (size_t i = 0; i < ARRAY_COUNT(MODULE_PARTITIONS); i++) {
-        if (has_image(new, MODULE_PARTITIONS[i]))
-            strings_add(&names, MODULE_PARTITIONS[i]);
-    }
-    for (size_t i = 0; i < package->new_layout.partitions.count; i++) {
-        if (!strings_contain(&names, package->new_layout.partitions.items[i].name))
-            strings_add(&names, package->new_layout.partitions.items[i].name);
-    }
-    for (size_t i = 0; i < names.count; i++) {
-        if (!add_partition(package, names.items[i], err))
+    for (size_t i = 0; i < new->partitions.count; i++) {
+        const struct partition *partition = &new->partitions.items[i];
+        bool is_needed = partition->is_dynamic || str_equal(partition->name, "system");
+        bool is_offered =
+            partition_is_updated_file_system(partition) && build_has_image(new, partition);
+        if ((is_needed || is_offered) && !add_partition(package, partition->name, err))
             return false;
     }
     return true;
@@ -179,9 +153,9 @@ static bool open_image(void *context, size_t index, struct err *err)
     const struct opening *opening = context;
     const struct ota_job *job = opening->job;
     struct block_partition *partition = opening->partition;
-    return partition_image_open(index == 0 ? &partition->image : opening->old_image,
-                                index == 0 ? job->new : job->old, partition->name, job->runtime,
-                                err);
+    const struct build *build = index == 0 ? job->new : job->old;
+    return partition_image_open(index == 0 ? &partition->image : opening->old_image, build,
+                                build_partition(build, partition->name), job->runtime, err);
 }
 
 static bool note_sizes(struct block_package *package, struct block_partition *partition,
@@ -284,6 +258,7 @@ bool plan_block_package(struct block_package *package, struct ota_job *job, stru
     package->job = job;
     job->type = "BLOCK";
     struct boot_update boot = {0};
+    warn_of_made_old_image(job);
     return choose_rules(job, &package->rules, err) && read_layouts(package, err) &&
            find_partitions(package, err) &&
            plan_boot_update(job, &boot, (struct pool_task){plan_all_but_boot, package}, err) &&

@@ -1,6 +1,5 @@
 #include "ota/file/file_package.h"
 
-#include "assemble/recovery_patch.h"
 #include "ota/boot_update.h"
 #include "ota/extensions.h"
 #include "ota/file/patch_steps.h"
@@ -185,34 +184,10 @@ static bool plan_patches(struct plan *plan, bool own_path_only, struct err *err)
     return plan_patches(plan, true, err);
 }
 
-/* The pair must be made from the very images that the package installs. */
-static bool ensure_recovery_patch(struct ota_job *job, struct err *err)
-{
-    bool current = false;
-    if (job->new_images.boot.size == 0 || job->new_images.recovery.size == 0)
-        return true;
-    SCOPED_RECOVERY_PATHS paths = {0};
-    if (!recovery_patch_is_current(job->new, &job->new_images, &current, err) ||
-        !recovery_paths_of(job->new, &paths, err))
-        return false;
-    if (current) {
-        /* AOSP lists it with the mode of any other file in etc/, and init must run it. */
-        struct attrs *script = &tree_find(&job->new->tree, paths.script)->attrs;
-        script->mode = script->mode & 0100 ? script->mode : 0544;
-        return true;
-    }
-    if (tree_find(&job->new->tree, paths.payload) || tree_find(&job->new->tree, paths.script))
-        report_warning(job->runtime,
-                       "%s: %s and %s do not build this recovery; the package gets new ones",
-                       job->new->origin, paths.payload, paths.script);
-    return recovery_patch_add(job->new, &job->new_images, job->runtime, err);
-}
-
 static bool plan_files(void *context, struct err *err)
 {
     struct plan *plan = context;
-    if (!ensure_recovery_patch(plan->job, err) || !plan_survey(plan, err) ||
-        !plan_check_final_size(plan, err))
+    if (!plan_survey(plan, err) || !plan_check_final_size(plan, err))
         return false;
     if (plan->job->old)
         return plan_patches(plan, false, err);

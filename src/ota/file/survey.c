@@ -71,7 +71,7 @@ static bool add_vendor(struct plan *plan, struct err *err)
     struct subtree files = tree_under(&job->new->tree, "VENDOR");
     bool has_row = fstab_find(&job->installed->fstab, "/vendor") != NULL;
     if (files.top && has_row)
-        return add_file_system(plan, &AREAS[AREA_VENDOR], err);
+        return add_file_system(plan, build_partition(job->new, "vendor")->area, err);
     if (files.count > 0 && release_has(&job->new->release, FEATURE_VENDOR_IN_PACKAGES))
         return check_writable(job->installed, "/vendor", err);
     if (files.count > 0)
@@ -200,7 +200,8 @@ static void mark_build_prop(struct plan *plan)
 
 bool plan_survey(struct plan *plan, struct err *err)
 {
-    if (!add_file_system(plan, &AREAS[AREA_SYSTEM], err) || !add_vendor(plan, err))
+    if (!add_file_system(plan, build_partition(plan->job->new, "system")->area, err) ||
+        !add_vendor(plan, err))
         return false;
     for (size_t i = 0; i < plan->items.count; i++) {
         struct item *item = plan->items.items[i];

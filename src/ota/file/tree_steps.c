@@ -127,7 +127,7 @@ void script_make_symlinks(const struct plan *plan, bool last)
 static const char *folder_of(const struct plan *plan, const struct item *item)
 {
     bool apart = is_recovery_patch_path(item->new->path) &&
-                 item->file_system->area == &AREAS[AREA_SYSTEM] &&
+                 str_equal(item->file_system->area->name, "system") &&
                  !release_has(&plan->job->new->release, FEATURE_RECOVERY_PATCH_IN_BUILD);
     return apart ? RECOVERY_FOLDER : item->file_system->area->name;
 }

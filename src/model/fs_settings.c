@@ -1,22 +1,7 @@
-/* What a build's settings, fstab and release say of each partition's image. */
-#include "assemble/fs_images.h"
+#include "model/fs_settings.h"
+
 #include "base/str.h"
-
-const struct partition PARTITIONS[PARTITION_COUNT] = {
-    {"system", AREA_SYSTEM, true},         {"vendor", AREA_VENDOR, true},
-    {"product", AREA_PRODUCT, true},       {"odm", AREA_ODM, true},
-    {"system_ext", AREA_SYSTEM_EXT, true}, {"userdata", AREA_DATA, false},
-    {"cache", AREA_CACHE, false},
-};
-
-const struct partition *partition_named(const char *name)
-{
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        if (str_equal(PARTITIONS[i].name, name))
-            return &PARTITIONS[i];
-    }
-    return NULL;
-}
+#include "model/verification.h"
 
 /* "system" and "size" give the value of system_size. */
 static const char *setting_of(const struct build *build, const char *name, const char *suffix)
@@ -40,84 +25,63 @@ static const char *type_name_of(const struct build *build, const struct partitio
     if (own)
         return own;
     /* As in Android's build, fs_type speaks of these two. For the rest it is a last resort. */
-    if (common && (partition->area == AREA_SYSTEM || partition->area == AREA_DATA))
+    if (common && (str_equal(partition->name, "system") || str_equal(partition->name, "userdata")))
         return common;
-    SCOPED_FREE char *mount_point = str_format("/%s", AREAS[partition->area].name);
-    const struct volume *volume = fstab_find(&build->fstab, mount_point);
-    if (!volume && partition->area == AREA_SYSTEM)
-        volume = fstab_find(&build->fstab, "/");
-    return volume ? volume->fs_type : common;
+    return partition->volume ? partition->volume->fs_type : common;
 }
 
-bool build_can_make_image(const struct build *build, const char *name)
+bool build_can_make_image(const struct build *build, const struct partition *partition)
 {
-    const struct partition *partition = partition_named(name);
-    if (!partition)
+    /* Only MediaTek's flash folder has secro.img, in a form of its own. */
+    if (partition->kind != PARTITION_FILE_SYSTEM || str_equal(partition->name, "secro"))
         return false;
-    bool has_files = tree_under(&build->tree, AREAS[partition->area].folder).count > 0;
-    if (partition->is_updated)
+    bool has_files = partition_files(build, partition).count > 0;
+    if (partition->writer != WRITTEN_NEVER)
         return has_files;
     /* An ext file system that was sized to fit would leave the user no room. */
-    return setting_of(build, name, "size") ||
+    return setting_of(build, partition->name, "size") ||
            (has_files && str_equal(type_name_of(build, partition), "yaffs2"));
 }
 
 bool build_should_make_image(const struct build *build, const struct partition *partition,
                              const struct runtime *runtime)
 {
-    if (!build_can_make_image(build, partition->name))
+    if (!build_can_make_image(build, partition))
         return false;
     const char *name = type_name_of(build, partition);
     enum fs_type type = FS_EXT4;
     struct err why = {"nothing names its file system"};
-    if (partition->is_updated || (name && fs_type_parse(name, &type, &why)))
+    if (partition->writer != WRITTEN_NEVER || (name && fs_type_parse(name, &type, &why)))
         return true;
     report_warning(runtime, "%s: %s.img is not built: %s", build->origin, partition->name,
                    why.text);
     return false;
 }
 
-bool build_has_image(const struct build *build, const char *name)
+bool build_has_image(const struct build *build, const struct partition *partition)
 {
-    SCOPED_FREE char *path = str_format("IMAGES/%s.img", name);
-    return tree_find_file(&build->tree, path) || build_can_make_image(build, name);
+    return partition &&
+           (partition_stored_image(build, partition) || build_can_make_image(build, partition));
 }
 
 bool build_has_root_in_system(const struct build *build)
 {
-    return tree_under(&build->tree, AREAS[AREA_ROOT].folder).top &&
+    return tree_under(&build->tree, "ROOT").top &&
            (release_has(&build->release, FEATURE_ROOT_IN_SYSTEM_IMAGE) ||
             props_is_true(&build->settings, "system_root_image"));
 }
 
-/* The setting that asks for verity or AVB data in this image, or NULL. */
-static char *verification_setting(const struct build *build, const char *name)
+bool check_unverified(const struct build *build, const struct partition *partition, struct err *err)
 {
-    const struct props *settings = &build->settings;
-    const struct partition *partition = partition_named(name);
-    if (partition && !partition->is_updated)
-        return NULL;
-    SCOPED_FREE char *hashtree = str_format("avb_%s_hashtree_enable", name);
-    if (props_is_true(settings, hashtree))
-        return str_copy(hashtree);
-    if (props_is_true(settings, "avb_enable"))
-        return str_copy("avb_enable");
-    if (!partition)
-        return props_is_true(settings, "boot_signer") ? str_copy("boot_signer") : NULL;
-    bool has_verity =
-        partition->area == AREA_SYSTEM || setting_of(build, name, "verity_block_device");
-    return has_verity && props_is_true(settings, "verity") ? str_copy("verity") : NULL;
-}
-
-bool build_check_unverified(const struct build *build, const char *name, struct err *err)
-{
-    SCOPED_FREE char *setting = verification_setting(build, name);
-    if (!setting)
+    if (partition->verification == VERIFIED_BY_NOTHING)
         return true;
-    return err_set(err,
-                   "%s: %s.img needs %s data (%s=true in misc_info.txt), which otaforge does not "
-                   "make; it can use an image in IMAGES/ that Android's own tools made",
-                   build->origin, name, strstr(setting, "avb") ? "AVB" : "verity", setting);
+    return err_set(
+        err,
+        "%s: %s.img needs %s data (%s), which otaforge does not make; it can use a "
+        "finished %s.img from Android's own tools, in IMAGES/ of a zip or at the top of a "
+        "product directory",
+        build->origin, partition->name, verification_name(partition->verification),
+        partition->verification_cause, partition->name);
 }
 
 static enum fs_packing packing_of(const struct build *build, const char *flag_key)
@@ -169,16 +133,21 @@ static bool read_squashfs_options(const struct build *build, const char *name,
     return true;
 }
 
-bool build_fs_options(const struct build *build, const char *name, struct fs_options *options,
-                      struct err *err)
+bool build_fs_options(const struct build *build, const struct partition *partition,
+                      struct fs_options *options, struct err *err)
 {
-    const struct partition *partition = partition_named(name);
-    if (!partition)
-        return err_set(err, "%s: no partition named %s has a file system", build->origin, name);
-    const char *top = AREAS[partition->area].name;
-    bool is_root = partition->area == AREA_SYSTEM && build_has_root_in_system(build);
+    return build_fs_options_as(build, partition, NULL, options, err);
+}
+
+bool build_fs_options_as(const struct build *build, const struct partition *partition,
+                         const char *type, struct fs_options *options, struct err *err)
+{
+    const char *name = partition->name;
+    const char *top = partition->area->name;
+    bool is_root = str_equal(name, "system") && build_has_root_in_system(build);
     *options = (struct fs_options){.mount_point = is_root ? "" : top, .label = top};
-    const char *type = type_name_of(build, partition);
+    if (!type)
+        type = type_name_of(build, partition);
     if (!type)
         return err_set(err, "%s: nothing names the file system of %s; set %s_fs_type",
                        build->origin, name, name);
