@@ -76,69 +76,142 @@ const struct release *admission_updater_release(struct simulation *simulation,
     return target ? &target->release : NULL;
 }
 
-static bool rules_for(const struct build *installed, struct verifier_rules *rules, struct err *err)
+struct signature_check {
+    const struct verify_options *options;
+    const struct build *running; /* whose recovery checks the package; NULL if none is given */
+    struct verifier_rules rules;
+    struct check_result *result;
+    struct fault *fault;
+};
+
+static void conclude(struct signature_check *check, enum check_outcome outcome, char *summary)
 {
-    struct release newest;
-    if (!installed && !release_for_sdk(&newest, SDK_NEWEST, NULL, err))
-        return false;
-    *rules = verifier_rules_of(installed ? &installed->release : &newest);
-    return true;
+    check->result->outcome = outcome;
+    check->result->summary = summary;
 }
 
-/* Sets `whose`, unless nothing says whose signature counts. */
-static bool gather_keys(const struct verify_options *options, const struct build *installed,
-                        struct key_store *keys, char **whose, struct err *err)
+/* Otherwise the check has failed. */
+static bool is_signed_by(struct signature_check *check, const struct key_store *keys,
+                         const char *whose)
 {
-    if (options->signer) {
-        key_store_add_signer(keys, options->signer);
-        *whose = str_copy("the signing key");
-    } else if (options->certificate_path) {
-        *whose = str_copy(options->certificate_path);
-        return key_store_add_certificate_file(keys, options->certificate_path, err);
-    } else if (installed && recovery_keys_node(installed)) {
-        *whose = str_format("the keys in the recovery of %s", installed->origin);
-        return recovery_keys_read(installed, keys, err);
-    }
+    struct err refusal;
+    if (package_check_signature(check->options->package, &check->rules, keys, NULL, &refusal))
+        return true;
+    fault_set(check->fault, NULL, "%s", refusal.text);
+    conclude(check, OUTCOME_FAILED, whose ? str_format("against %s", whose) : NULL);
+    return false;
+}
+
+static bool running_has_keys(const struct signature_check *check)
+{
+    return check->running && recovery_keys_node(check->running);
+}
+
+static char *name_recovery_keys(const struct signature_check *check)
+{
+    return str_format("the keys in the recovery of %s", check->running->origin);
+}
+
+static bool check_against_recovery(struct signature_check *check, struct err *err)
+{
+    SCOPED_KEY_STORE held = {0};
+    SCOPED_FREE char *whose = name_recovery_keys(check);
+    if (!recovery_keys_read(check->running, &held, err))
+        return false;
+    if (is_signed_by(check, &held, whose))
+        conclude(check, OUTCOME_PASSED, str_format("against %s", whose));
     return true;
 }
 
 /* With no key to trust, the signature can still be shown to fit the bytes. */
-static bool check_own_claim(const struct storage *package, const struct verifier_rules *rules,
-                            struct err *err)
+static void check_own_claim(struct signature_check *check)
 {
     SCOPED_CERTIFICATE claimed = {0};
     SCOPED_KEY_STORE keys = {0};
-    if (!package_claimed_signer(package, &claimed, err))
-        return false;
+    struct err refusal;
+    if (!package_claimed_signer(check->options->package, &claimed, &refusal)) {
+        fault_set(check->fault, NULL, "%s", refusal.text);
+        conclude(check, OUTCOME_FAILED, NULL);
+        return;
+    }
     key_store_add(&keys, &claimed.public_key);
-    return package_check_signature(package, rules, &keys, NULL, err);
+    if (is_signed_by(check, &keys, NULL))
+        conclude(check, OUTCOME_SKIPPED,
+                 str_copy("it fits the bytes, but nothing says whom to trust: give --cert"));
+}
+
+static char *why_not_accepted(const struct signature_check *check)
+{
+    if (running_has_keys(check))
+        return str_format("it fits the bytes, but the recovery of %s lacks the key, and would "
+                          "reject the package",
+                          check->running->origin);
+    return str_format("it fits the bytes, but %s has no recovery keys to check it against",
+                      check->running ? check->running->origin : "the device");
+}
+
+/*
+ * For the key that signed, or that --cert names. That the running recovery lacks it is no fault: a
+ * package that brings a new key is like that, and so is one for a custom recovery.
+ */
+static void check_against_key(struct signature_check *check, const struct public_key *named,
+                              const char *whose)
+{
+    SCOPED_KEY_STORE held = {0};
+    struct err unreadable;
+    /* A recovery that cannot read its list accepts no one. */
+    if (running_has_keys(check) && !recovery_keys_read(check->running, &held, &unreadable))
+        key_store_free(&held);
+    struct public_key key = verifier_view_of_key(&check->rules, &held, named);
+    SCOPED_KEY_STORE only_that = {0};
+    key_store_add(&only_that, &key);
+    if (!is_signed_by(check, &only_that, whose))
+        return;
+
+    /* --cert says what devices trust, unless the build that they run says otherwise. */
+    const struct verify_options *options = check->options;
+    bool is_vouched_for = !options->signer && !(options->source && running_has_keys(check));
+    if (is_vouched_for || key_store_contains(&held, &key))
+        conclude(check, OUTCOME_PASSED, str_format("against %s", whose));
+    else
+        conclude(check, OUTCOME_SKIPPED, why_not_accepted(check));
+}
+
+static bool check_against_certificate(struct signature_check *check, struct err *err)
+{
+    const char *path = check->options->certificate_path;
+    SCOPED_CERTIFICATE certificate = {0};
+    if (!certificate_load(&certificate, path, err))
+        return false;
+    check_against_key(check, &certificate.public_key, path);
+    return true;
 }
 
 bool admission_check_signature(const struct verify_options *options, struct check_result *result,
                                struct fault *fault, struct err *err)
 {
-    if (options->allow_unsigned) {
-        result->summary = str_copy("as asked");
-        return true;
-    }
-    const struct build *installed = options->source ? options->source : options->target;
-    struct verifier_rules rules;
-    SCOPED_KEY_STORE keys = {0};
-    SCOPED_FREE char *whose = NULL;
-    if (!rules_for(installed, &rules, err) || !gather_keys(options, installed, &keys, &whose, err))
+    struct signature_check check = {
+        .options = options,
+        .running = options->source ? options->source : options->target,
+        .result = result,
+        .fault = fault,
+    };
+    struct release newest;
+    if (!release_for_sdk(&newest, SDK_NEWEST, NULL, err))
         return false;
-    struct err refusal;
-    bool holds = whose ? package_check_signature(options->package, &rules, &keys, NULL, &refusal)
-                       : check_own_claim(options->package, &rules, &refusal);
-    if (!holds)
-        fault_set(fault, NULL, "%s", refusal.text);
-    if (whose)
-        result->summary = str_format("against %s", whose);
-    else if (holds)
-        result->summary =
-            str_copy("it fits the bytes, but nothing says whom to trust: give --cert");
-    if (!holds || whose)
-        result->outcome = holds ? OUTCOME_PASSED : OUTCOME_FAILED;
+    check.rules = verifier_rules_of(check.running ? &check.running->release : &newest);
+
+    if (options->allow_unsigned)
+        conclude(&check, OUTCOME_SKIPPED, str_copy("as asked"));
+    else if (options->signer)
+        check_against_key(&check, &signer_certificate(options->signer)->public_key,
+                          "the signing key");
+    else if (options->certificate_path)
+        return check_against_certificate(&check, err);
+    else if (running_has_keys(&check))
+        return check_against_recovery(&check, err);
+    else
+        check_own_claim(&check);
     return true;
 }
 

@@ -11,7 +11,11 @@ bool admission_guess_release(struct simulation *simulation, struct release *rele
 const struct release *admission_updater_release(struct simulation *simulation,
                                                 const struct verify_options *options);
 
-/* Sets `result`'s outcome, and `fault` if that is a failure. False if the keys cannot be read. */
+/*
+ * Sets `result`, and `fault` if that is a failure. It passes only if the running build would accept
+ * the signature; one that merely fits the bytes is skipped, and the summary says why. False if the
+ * keys cannot be read.
+ */
 bool admission_check_signature(const struct verify_options *options, struct check_result *result,
                                struct fault *fault, struct err *err);
 /* What a recovery of Android 10 or later, with these properties, asks of the metadata. */

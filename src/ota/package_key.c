@@ -2,6 +2,11 @@
 
 #include "base/files.h"
 #include "model/recovery_keys.h"
+#include "resign/build_apks.h"
+#include "sign/apk_signers.h"
+
+/* Its signer is what Android takes as the platform key. */
+#define PLATFORM_APK "SYSTEM/framework/framework-res.apk"
 
 bool load_default_signer(struct signer **signer, const struct build *installed,
                          const struct signer_options *options, const struct runtime *runtime,
@@ -20,26 +25,94 @@ bool load_default_signer(struct signer **signer, const struct build *installed,
     return signer_load_test_key(signer, err);
 }
 
-bool check_signer_suits(const struct ota_job *job, struct err *err)
+/* The job's signer as the installed recovery would hold it. `keys` gets those that it does hold. */
+static struct public_key signer_as_held(const struct ota_job *job, struct key_store *keys)
 {
-    const struct signer *signer = job->options->signer;
+    struct err unreadable;
+    /* A recovery that cannot read its list accepts no one. */
+    if (!recovery_keys_read(job->installed, keys, &unreadable))
+        key_store_free(keys);
+    struct verifier_rules rules = verifier_rules_of(&job->installed->release);
+    return verifier_view_of_key(&rules, keys,
+                                &signer_certificate(job->options->signer)->public_key);
+}
+
+enum hash_kind package_signature_hash(const struct ota_job *job)
+{
+    SCOPED_KEY_STORE keys = {0};
+    return job->options->signer ? signer_as_held(job, &keys).kind.hash : HASH_NONE;
+}
+
+static bool check_recovery_takes_signer(const struct ota_job *job, struct err *err)
+{
     const struct build *installed = job->installed;
-    if (!signer)
-        return true;
-    if (!release_reads_key(&installed->release, signer_key_kind(signer), err)) {
+    const char *signer = signer_description(job->options->signer);
+    SCOPED_KEY_STORE keys = {0};
+    struct public_key key = signer_as_held(job, &keys);
+    if (!release_reads_key(&installed->release, key.kind, err)) {
         if (job->old)
             return err_wrap(err, "%s cannot install a package signed by %s", installed->origin,
-                            signer_description(signer));
-        report_warning(job->runtime, "%s: %s", signer_description(signer), err->text);
-        return true;
-    }
-    enum key_trust trust = TRUST_NO_KEY_STORE;
-    if (!recovery_trust_in(installed, signer, &trust, err))
-        report_warning(job->runtime, "%s", err->text);
-    else if (trust == TRUST_NOT_LISTED)
+                            signer);
+        report_warning(job->runtime, "%s: %s", signer, err->text);
+    } else if (recovery_keys_node(installed) && !key_store_contains(&keys, &key)) {
         report_warning(job->runtime,
-                       "%s: recovery's keys (res/keys) lack %s, so that recovery will reject the "
-                       "package",
-                       installed->origin, signer_description(signer));
+                       "%s: recovery's keys (%s) lack %s, so that recovery will reject the package",
+                       installed->origin, recovery_keys_path(&installed->release), signer);
+    }
     return true;
+}
+
+/* The tag that names the keys of the build's apps, or NULL. */
+static const char *key_tag_of(const struct build *build)
+{
+    static const char *const KEY_TAGS[] = {"test-keys", "dev-keys", "release-keys"};
+    const char *value = props_get(&build->props, "ro.build.tags");
+    SCOPED_STRINGS tags = str_split(value ? value : "", ",");
+    for (size_t i = 0; i < ARRAY_COUNT(KEY_TAGS); i++) {
+        if (strings_contain(&tags, KEY_TAGS[i]))
+            return KEY_TAGS[i];
+    }
+    return NULL;
+}
+
+static bool read_signers(const struct build *build, const struct node *node,
+                         struct apk_signers *signers)
+{
+    SCOPED_OPEN_APK apk = {0};
+    struct err unreadable;
+    return open_apk_load(&apk, build, node, &unreadable) &&
+           apk_signers_read(signers, &apk.zip, &unreadable);
+}
+
+static bool platform_key_changes(const struct build *old, const struct build *new)
+{
+    const struct node *old_apk = tree_find_file(&old->tree, PLATFORM_APK);
+    const struct node *new_apk = tree_find_file(&new->tree, PLATFORM_APK);
+    SCOPED_APK_SIGNERS before = {0};
+    SCOPED_APK_SIGNERS after = {0};
+    return old_apk && new_apk && read_signers(old, old_apk, &before) &&
+           read_signers(new, new_apk, &after) && !apk_signers_equal(&before, &after);
+}
+
+static void warn_of_changed_app_keys(const struct ota_job *job)
+{
+    const char *old_tag = key_tag_of(job->old);
+    const char *new_tag = key_tag_of(job->new);
+    SCOPED_FREE char *change = NULL;
+    if (old_tag && new_tag && !str_equal(old_tag, new_tag))
+        change = str_format("from %s to %s", old_tag, new_tag);
+    else if (platform_key_changes(job->old, job->new))
+        change = str_copy("to another platform key");
+    if (change)
+        report_warning(job->runtime,
+                       "the update goes %s, and Android refuses the data of an app whose key has "
+                       "changed; -w wipes the user data",
+                       change);
+}
+
+bool check_signer_suits(const struct ota_job *job, struct err *err)
+{
+    if (job->old && !job->options->wipe_user_data)
+        warn_of_changed_app_keys(job);
+    return !job->options->signer || check_recovery_takes_signer(job, err);
 }

@@ -9,9 +9,13 @@ bool load_default_signer(struct signer **signer, const struct build *installed,
                          const struct signer_options *options, const struct runtime *runtime,
                          struct err *err);
 
+/* The digest that the installed recovery expects of the job's signer; HASH_NONE with no signer. */
+enum hash_kind package_signature_hash(const struct ota_job *job);
+
 /*
  * A kind of key that the installed recovery cannot read fails an incremental. For a full package,
- * which may go to any recovery, that is a warning, as is a key that recovery does not list.
+ * which may go to any recovery, that is a warning, as is a key that recovery does not list. An
+ * incremental that changes the keys of the apps, and keeps their data, gets a warning too.
  */
 bool check_signer_suits(const struct ota_job *job, struct err *err);
 

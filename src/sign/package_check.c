@@ -45,6 +45,16 @@ bool verifier_reads_key(const struct verifier_rules *rules, struct key_kind kind
                    rules->release_name, key_kind_name(kind).text, missing);
 }
 
+struct public_key verifier_view_of_key(const struct verifier_rules *rules,
+                                       const struct key_store *held, const struct public_key *key)
+{
+    if (key->kind.algorithm != KEY_RSA || (held && key_store_contains(held, key)))
+        return *key;
+    struct public_key with_sha1 = *key;
+    with_sha1.kind.hash = HASH_SHA1;
+    return !rules->sha256 || (held && key_store_contains(held, &with_sha1)) ? with_sha1 : *key;
+}
+
 bool verifier_reads_store(const struct verifier_rules *rules, const struct key_store *store,
                           struct err *err)
 {
@@ -166,6 +176,9 @@ bool package_claimed_signer(const struct storage *package, struct certificate *c
 {
     SCOPED(signed_end_free) struct signed_end end = {0};
     struct pkcs7 pkcs7;
-    return read_signed_end(package, &end, err) && pkcs7_parse(&pkcs7, end.block, err) &&
-           pkcs7_signer_certificate(&pkcs7, certificate, err);
+    if (!read_signed_end(package, &end, err) || !pkcs7_parse(&pkcs7, end.block, err) ||
+        !pkcs7_signer_certificate(&pkcs7, certificate, err))
+        return false;
+    certificate->public_key.kind.hash = pkcs7.hash;
+    return true;
 }

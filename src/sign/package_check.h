@@ -18,6 +18,13 @@ struct verifier_rules {
 
 /* Fails, saying why, if that recovery cannot use this kind of key. */
 bool verifier_reads_key(const struct verifier_rules *rules, struct key_kind kind, struct err *err);
+/*
+ * The key as a recovery would hold it, which may be with another digest than its certificate has:
+ * that of its entry in `held`, else SHA-1 where recovery knows no other. `held` may be NULL. The
+ * result borrows from `key`.
+ */
+struct public_key verifier_view_of_key(const struct verifier_rules *rules,
+                                       const struct key_store *held, const struct public_key *key);
 /* One key that it cannot use makes a recovery drop them all. */
 bool verifier_reads_store(const struct verifier_rules *rules, const struct key_store *store,
                           struct err *err);
@@ -32,7 +39,10 @@ bool package_check_signature(const struct storage *package, const struct verifie
 
 /* Whether the file ends in the footer of a whole-file signature. */
 bool package_is_signed(const struct storage *package);
-/* The certificate that the signature carries. It is only a claim: no recovery looks at it. */
+/*
+ * The certificate that the signature carries, with the digest that the signature names. It is only
+ * a claim: no recovery looks at it.
+ */
 bool package_claimed_signer(const struct storage *package, struct certificate *certificate,
                             struct err *err);
 

@@ -9,7 +9,8 @@
 bool package_start_signed(struct zipwriter *writer, const struct package_signing *signing,
                           struct err *err)
 {
-    enum hash_kind hash = signer_key_kind(signing->signer).hash;
+    enum hash_kind hash =
+        signing->hash != HASH_NONE ? signing->hash : signer_key_kind(signing->signer).hash;
     if (hash == HASH_NONE)
         return err_set(err,
                        "%s: a package is signed with the digest of the certificate's own "

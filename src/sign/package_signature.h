@@ -9,6 +9,7 @@
 
 struct package_signing {
     const struct signer *signer;
+    enum hash_kind hash; /* HASH_NONE for that of the certificate's own signature */
     bool jar_entries;
     bool otacert;
 };

@@ -43,12 +43,16 @@ static bool sign_package(struct call *call, const struct release *release,
                          struct storage *out, struct err *err)
 {
     bool for_all = !flag_given(call, "sdk");
+    struct verifier_rules rules = verifier_rules_of(release);
+    struct public_key key =
+        verifier_view_of_key(&rules, NULL, &signer_certificate(signer)->public_key);
     struct package_signing signing = {
         .signer = signer,
+        .hash = key.kind.hash,
         .jar_entries = for_all || release_has(release, FEATURE_JAR_ENTRIES),
         .otacert = for_all || release_has(release, FEATURE_OTACERT),
     };
-    if (!release_reads_key(release, signer_key_kind(signer), err))
+    if (!verifier_reads_key(&rules, key.kind, err))
         return err_wrap(err, "%s", call->args.items[0]);
     return package_sign_copy(zip, &signing, out, &call->runtime, err);
 }
