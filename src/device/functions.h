@@ -15,6 +15,7 @@ struct updater {
     const struct props *props;
     struct fault cause; /* the failure that an abort would be about */
     bool is_rebooting;
+    struct strings program_args; /* a program may have changed what they name */
 };
 
 struct invocation {
@@ -59,6 +60,7 @@ struct updater_function {
     }
 
 extern const struct updater_function SYSTEM_FUNCTIONS[];
+extern const struct updater_function PROGRAM_FUNCTIONS[];
 extern const struct updater_function PARTITION_FUNCTIONS[];
 extern const struct updater_function FILE_FUNCTIONS[];
 extern const struct updater_function METADATA_FUNCTIONS[];

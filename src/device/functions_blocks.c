@@ -174,6 +174,8 @@ static bool run_update_dynamic_partitions(struct invocation *call)
     struct blob *list = call->args[0].blob;
     if (!list || list->size > OP_LIST_SIZE_LIMIT)
         return give_failure(call, NULL, "the list of operations is missing, or too large");
+    if (call->count > 1 && !call->args[1].blob)
+        return give_failure(call, NULL, "the empty super image is missing");
     struct applypatch tool = tool_of(call);
     if (step_is_marked_done(&tool, MARKER))
         return give_truth(call, true);
@@ -204,7 +206,7 @@ static bool run_unmap_partition(struct invocation *call)
     return give_truth(call, true);
 }
 
-/* A device that takes these packages has no slots. */
+/* The simulated device has one slot, whose suffix is empty. */
 static bool run_add_slot_suffix(struct invocation *call)
 {
     return give_text(call, arg(call, 0));
@@ -219,10 +221,10 @@ const struct updater_function BLOCK_FUNCTIONS[] = {
     {"update_dynamic_partitions",
      {29, SDK_NEWEST},
      1,
-     1,
+     2,
      ROLE_WRITE,
      run_update_dynamic_partitions,
-     BLOB_AT(0)},
+     BLOBS_FROM(0)},
     {"map_partition", {29, SDK_NEWEST}, 1, 1, ROLE_CHECK, run_map_partition, 0},
     {"unmap_partition", {29, SDK_NEWEST}, 1, 1, ROLE_CHECK, run_unmap_partition, 0},
     {"add_slot_suffix", {30, SDK_NEWEST}, 1, 1, ROLE_PASSIVE, run_add_slot_suffix, 0},

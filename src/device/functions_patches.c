@@ -1,4 +1,5 @@
 /* The updater's functions that hash and patch files and raw partitions. */
+#include "base/files.h"
 #include "device/applypatch.h"
 #include "device/functions.h"
 
@@ -74,6 +75,10 @@ static bool run_apply_patch_space(struct invocation *call)
 
 static bool run_read_file(struct invocation *call)
 {
+    if (path_is_within(arg(call, 0), "/sys") || path_is_within(arg(call, 0), "/proc")) {
+        SCOPED_FREE char *what = str_format("read_file of %s", arg(call, 0));
+        return give_unknown(call, what);
+    }
     if (reads_unknown_firmware(call))
         return give_unknown_firmware(call);
     struct applypatch tool = tool_of(call);

@@ -1,5 +1,4 @@
-/* The updater's functions for properties, the screen, programs and restarts. */
-#include "base/files.h"
+/* The updater's functions for properties, the screen and restarts. */
 #include "device/functions.h"
 #include "device/partition_names.h"
 
@@ -37,6 +36,13 @@ static bool give_unknown_prop(struct invocation *call, const char *key)
     return give_unknown(call, what);
 }
 
+/* In one build for several models, init sets it by the hardware that it finds. */
+static bool is_name_left_to_init(const struct invocation *call, const char *key)
+{
+    return str_equal(key, "ro.product.device") &&
+           !props_get(call->updater->props, "ro.build.product");
+}
+
 static bool run_getprop(struct invocation *call)
 {
     const struct simulation *simulation = call->simulation;
@@ -46,6 +52,8 @@ static bool run_getprop(struct invocation *call)
         value = props_get(call->updater->props, key);
     if (value)
         return give_text(call, value);
+    if (is_name_left_to_init(call, key))
+        return give_unknown_prop(call, key);
     bool is_from_build = str_starts_with(key, "ro.build.") || str_starts_with(key, "ro.product.");
     bool is_known_empty =
         str_equal(key, "ro.boot.slot_suffix") || (is_from_build && simulation->knows_build_props &&
@@ -90,35 +98,6 @@ static bool run_file_getprop(struct invocation *call)
     if (file->blob->size > PROP_FILE_LIMIT)
         return err_set(call->err, "file_getprop: %s is over 64 KiB", path);
     return give_prop_from_text(call, blob_text(file->blob));
-}
-
-/* Many ROMs mount through busybox, and all that they do next depends on it. */
-static void follow_mount_program(struct invocation *call)
-{
-    const char *verb = path_basename(arg(call, 0));
-    if (str_equal(verb, "busybox") && call->count > 1)
-        verb = arg(call, 1);
-    const char *mount_point = arg(call, call->count - 1);
-    struct device_partition *partition = device_partition_for(call->device, mount_point);
-    if (partition && str_equal(verb, "umount"))
-        device_unmount(call->device, partition);
-    if (!str_equal(verb, "mount") || call->count < 2 || mount_point[0] != '/')
-        return;
-    if (!partition && !call->device->has_fstab)
-        partition = device_add_partition(call->device, NULL);
-    if (partition)
-        updater_mount(call, partition, mount_point);
-    fault_free(&call->failure);
-}
-
-static bool run_program(struct invocation *call)
-{
-    SCOPED_BUFFER what = {0};
-    buffer_add_text(&what, "run_program of");
-    for (size_t i = 0; i < call->count; i++)
-        buffer_printf(&what, " %s", arg(call, i));
-    follow_mount_program(call);
-    return give_unknown(call, buffer_text(&what));
 }
 
 static bool run_not_simulated(struct invocation *call)
@@ -184,7 +163,6 @@ const struct updater_function SYSTEM_FUNCTIONS[] = {
     {"enable_reboot", {21, SDK_NEWEST}, 0, 0, ROLE_PASSIVE, run_without_effect, 0},
     {"getprop", EVERY_RELEASE, 1, 1, ROLE_PASSIVE, run_getprop, 0},
     {"file_getprop", EVERY_RELEASE, 2, 2, ROLE_PASSIVE, run_file_getprop, 0},
-    {"run_program", EVERY_RELEASE, 1, ANY_COUNT, ROLE_CHECK, run_program, 0},
     {"tune2fs", {22, SDK_NEWEST}, 1, ANY_COUNT, ROLE_CHECK, run_not_simulated, 0},
     {"write_value", {24, SDK_NEWEST}, 2, 2, ROLE_CHECK, run_not_simulated, 0},
     {"get_stage", {19, SDK_NEWEST}, 1, 2, ROLE_PASSIVE, run_get_stage, 0},

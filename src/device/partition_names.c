@@ -78,7 +78,7 @@ static bool answers_to(const struct device_partition *partition, const char *nam
 {
     if (!partition->node || partition->group)
         return false;
-    if (is_mtd(partition) || !partition->is_listed)
+    if (is_mtd(partition) || str_equal(partition->medium, "BML") || !partition->is_listed)
         return str_equal(partition->node, name);
     const char *in_dev = str_after(partition->node, "/dev/");
     return aliases &&

@@ -115,6 +115,7 @@ static bool run_script(struct updater *updater)
     if (!finished && !updater->is_rebooting)
         updater->installation->abort = describe_abort(updater, &run, &err);
     fault_free(&updater->cause);
+    strings_free(&updater->program_args);
     return finished;
 }
 

@@ -14,7 +14,7 @@ struct installation {
     bool is_observed; /* only then are notes made, and the last two lists filled */
     unsigned reboots;
     struct fault abort;        /* has a message if the script did not run to its end */
-    struct fault_list strays;  /* writes that missed the partition that they were meant for */
+    struct fault_list strays;  /* writes that missed their partition, and missing programs */
     struct fault_list ignored; /* writes that failed, and whose result the script did not check */
 };
 

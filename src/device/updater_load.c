@@ -5,10 +5,19 @@
 #define BINARY_SIZE_LIMIT (64 * MIB)
 #define SHORT_STRING_LIMIT 1023
 #define SHALLOW_NESTING_LIMIT 190
+/* A compiler may put a name this short into instructions, where no search finds it. */
+#define INLINED_NAME_LIMIT 8
 
 static const struct updater_function *const TABLES[] = {
-    SYSTEM_FUNCTIONS,   PARTITION_FUNCTIONS, FILE_FUNCTIONS,
-    METADATA_FUNCTIONS, PATCH_FUNCTIONS,     BLOCK_FUNCTIONS,
+    SYSTEM_FUNCTIONS,   PROGRAM_FUNCTIONS, PARTITION_FUNCTIONS, FILE_FUNCTIONS,
+    METADATA_FUNCTIONS, PATCH_FUNCTIONS,   BLOCK_FUNCTIONS,
+};
+
+/* Android 8 dropped these, and LineageOS's updater has them again. */
+static const char *const LINEAGE_FUNCTIONS[] = {
+    "delete",  "delete_recursive", "package_extract_dir",
+    "rename",  "set_metadata",     "set_metadata_recursive",
+    "symlink",
 };
 
 struct linker {
@@ -62,8 +71,33 @@ static bool binary_lists_functions(struct linker *linker)
             blob_store_break(&linker->simulation->store, &err);
         linker->has_read_binary = true;
     }
-    return binary_has_string(linker, "package_extract_file") &&
-           binary_has_string(linker, "ui_print");
+    return binary_has_string(linker, "package_extract_file");
+}
+
+static bool package_has_install_folder(const struct update_zip *zip)
+{
+    size_t first = update_zip_seek(zip, "install/");
+    return first < zip->entries.count &&
+           str_starts_with(zip->entries.items[first].name, "install/");
+}
+
+/* Where the binary does not tell, the install/ folder does: only LineageOS's builds have one. */
+static bool is_lineage_updater(struct linker *linker)
+{
+    if (binary_lists_functions(linker))
+        return binary_has_string(linker, "package_extract_dir");
+    return package_has_install_folder(&linker->simulation->zip);
+}
+
+static bool lineage_adds(struct linker *linker, const char *name)
+{
+    if (release_has(linker->simulation->release, FEATURE_FILE_PACKAGES))
+        return false;
+    for (size_t i = 0; i < ARRAY_COUNT(LINEAGE_FUNCTIONS); i++) {
+        if (str_equal(LINEAGE_FUNCTIONS[i], name))
+            return is_lineage_updater(linker);
+    }
+    return false;
 }
 
 static void refuse(const struct linker *linker, const struct expr *call, const char *owner)
@@ -81,13 +115,28 @@ static const struct updater_function *resolve(struct linker *linker, const struc
         return function;
     bool is_listed = binary_lists_functions(linker);
     bool is_in_binary = is_listed && binary_has_string(linker, call->text);
+    bool is_ruled_out = is_listed && !is_in_binary && strlen(call->text) > INLINED_NAME_LIMIT;
+    if (function && lineage_adds(linker, call->text))
+        return function;
     if (function && !is_in_binary) {
         SCOPED_FREE char *owner = str_format("the updater of Android %s", release->name);
         refuse(linker, call, owner);
-    } else if (is_listed && !is_in_binary && !linker->simulation->is_importing) {
+    } else if (is_ruled_out && !linker->simulation->is_importing) {
         refuse(linker, call, "the package's update-binary");
     }
     return function ? function : &VENDOR_FUNCTION;
+}
+
+/* LineageOS's takes an empty super image too, for a device that has no partition table yet. */
+static void check_lineage_arguments(struct linker *linker, const struct expr *call)
+{
+    if (!str_equal(call->text, "update_dynamic_partitions") || call->operands.count < 2 ||
+        !binary_lists_functions(linker) || is_lineage_updater(linker))
+        return;
+    fault_list_add(linker->faults,
+                   fault_of(call->start.line, NULL,
+                            "update_dynamic_partitions() of the stock updater takes one argument",
+                            NULL, NULL));
 }
 
 static void link_functions(struct simulation *simulation, struct fault_list *faults)
@@ -101,6 +150,7 @@ static void link_functions(struct simulation *simulation, struct fault_list *fau
         if (!*known)
             *known = resolve(&linker, call);
         call->function = *known;
+        check_lineage_arguments(&linker, call);
     }
     memo_free(&linker.functions);
     buffer_free(&linker.binary);
