@@ -41,16 +41,20 @@ bool recovery_keys_parse(const struct release *release, struct span bytes, struc
 bool recovery_keys_make(const struct release *release, const struct strings *certificate_paths,
                         struct buffer *out, struct err *err)
 {
+    struct verifier_rules rules = verifier_rules_of(release);
+    SCOPED_KEY_STORE keys = {0};
     for (size_t i = 0; i < certificate_paths->count; i++) {
         SCOPED_CERTIFICATE certificate = {0};
         if (!certificate_load(&certificate, certificate_paths->items[i], err))
             return false;
-        if (!release_reads_key(release, certificate.public_key.kind, err))
+        struct public_key key = verifier_view_of_key(&rules, NULL, &certificate.public_key);
+        if (!verifier_reads_key(&rules, key.kind, err))
             return err_wrap(err, "%s", certificate_paths->items[i]);
+        key_store_add(&keys, &key);
     }
     return release_has(release, FEATURE_KEYS_AS_CERTIFICATES)
                ? otacerts_make(certificate_paths, out, err)
-               : res_keys_make(certificate_paths, out, err);
+               : res_keys_format(&keys, out, err);
 }
 
 const struct node *recovery_keys_node(const struct build *build)
@@ -59,41 +63,17 @@ const struct node *recovery_keys_node(const struct build *build)
     return tree_find_file(&build->tree, path);
 }
 
-static bool load_keys_file(const struct build *build, const struct node *node, struct buffer *bytes,
-                           struct err *err)
-{
-    if (node->content.size > KEY_STORE_SIZE_LIMIT)
-        return err_set(err, "%s: %s is too large to be a list of keys", build->origin, node->path);
-    return content_load(&node->content, bytes, err);
-}
-
 bool recovery_keys_read(const struct build *build, struct key_store *store, struct err *err)
 {
     const struct node *node = recovery_keys_node(build);
     if (!node)
         return err_set(err, "%s: its recovery has no /%s", build->origin,
                        recovery_keys_path(&build->release));
+    if (node->content.size > KEY_STORE_SIZE_LIMIT)
+        return err_set(err, "%s: %s is too large to be a list of keys", build->origin, node->path);
     SCOPED_BUFFER bytes = {0};
-    if (!load_keys_file(build, node, &bytes, err))
+    if (!content_load(&node->content, &bytes, err))
         return false;
     return recovery_keys_parse(&build->release, buffer_span(&bytes), store, err) ||
            err_wrap(err, "%s", build->origin);
-}
-
-bool recovery_trust_in(const struct build *build, const struct signer *signer,
-                       enum key_trust *trust, struct err *err)
-{
-    const struct node *node = recovery_keys_node(build);
-    *trust = TRUST_NO_KEY_STORE;
-    if (!node)
-        return true;
-    SCOPED_BUFFER bytes = {0};
-    if (!load_keys_file(build, node, &bytes, err))
-        return false;
-    SCOPED_KEY_STORE store = {0};
-    struct err unreadable;
-    bool listed = recovery_keys_parse(&build->release, buffer_span(&bytes), &store, &unreadable) &&
-                  key_store_contains(&store, &signer_certificate(signer)->public_key);
-    *trust = listed ? TRUST_LISTED : TRUST_NOT_LISTED;
-    return true;
 }

@@ -5,12 +5,6 @@
 #include "model/build.h"
 #include "sign/package_check.h"
 
-enum key_trust {
-    TRUST_NO_KEY_STORE,
-    TRUST_LISTED,
-    TRUST_NOT_LISTED /* also if recovery cannot read its store, and so accepts no one */
-};
-
 struct verifier_rules verifier_rules_of(const struct release *release);
 /* Fails, saying why, if that release's recovery cannot check this kind of key. */
 bool release_reads_key(const struct release *release, struct key_kind kind, struct err *err);
@@ -28,8 +22,5 @@ bool recovery_keys_make(const struct release *release, const struct strings *cer
 const struct node *recovery_keys_node(const struct build *build);
 /* Adds the keys of the build's recovery. No such file is an error. */
 bool recovery_keys_read(const struct build *build, struct key_store *store, struct err *err);
-/* Looks the signer up in recovery's res/keys or otacerts.zip. */
-bool recovery_trust_in(const struct build *build, const struct signer *signer,
-                       enum key_trust *trust, struct err *err);
 
 #endif

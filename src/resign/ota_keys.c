@@ -74,14 +74,22 @@ static bool check_path_is_free(const struct build *build, const char *path, stru
     return true;
 }
 
+static bool make_key_file(const struct release *release, const char *path,
+                          const struct strings *certificates, struct buffer *out, struct err *err)
+{
+    if (str_ends_with(path, recovery_keys_path(release)))
+        return recovery_keys_make(release, certificates, out, err);
+    return str_ends_with(path, OTACERTS) ? otacerts_make(certificates, out, err)
+                                         : res_keys_make(certificates, out, err);
+}
+
 static bool install_file(struct build *build, const char *path, const struct ota_keys *keys,
                          struct err *err)
 {
     SCOPED_BUFFER bytes = {0};
     const struct strings *certificates =
         strstr(path, "/RAMDISK/") ? &keys->recovery : &keys->system;
-    bool made = str_ends_with(path, OTACERTS) ? otacerts_make(certificates, &bytes, err)
-                                              : res_keys_make(certificates, &bytes, err);
+    bool made = make_key_file(&build->release, path, certificates, &bytes, err);
     if (!made || !check_path_is_free(build, path, err))
         return false;
     build_put_file(build, path, content_of_buffer(&bytes));

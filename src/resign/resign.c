@@ -92,10 +92,11 @@ static bool replace_ota_keys(struct resigning *job, struct err *err)
         !ota_keys_install(job->build, &job->ota_keys, err))
         return false;
     SCOPED_KEY_STORE trusted = {0};
-    for (size_t i = 0; i < job->ota_keys.recovery.count; i++) {
-        if (!key_store_add_certificate_file(&trusted, job->ota_keys.recovery.items[i], err))
-            return false;
-    }
+    SCOPED_BUFFER key_file = {0};
+    const struct release *release = &job->build->release;
+    if (!recovery_keys_make(release, &job->ota_keys.recovery, &key_file, err) ||
+        !recovery_keys_parse(release, buffer_span(&key_file), &trusted, err))
+        return false;
     warn_of_test_keys(job, &trusted);
     return check_prebuilt_boot_images(job->build, &trusted, job->runtime, err);
 }

@@ -29,5 +29,7 @@ bool key_store_add_otacerts(struct key_store *store, struct span zip_bytes, stru
 /* These two replace `out` with a file that holds the certificates at `paths`, each once. */
 bool res_keys_make(const struct strings *paths, struct buffer *out, struct err *err);
 bool otacerts_make(const struct strings *paths, struct buffer *out, struct err *err);
+/* res/keys, from keys that key_kind_version has a number for. */
+bool res_keys_format(const struct key_store *keys, struct buffer *out, struct err *err);
 
 #endif

@@ -91,10 +91,25 @@ static void add_key(struct buffer *out, const struct public_key *key)
     buffer_add_text(out, "}");
 }
 
-bool res_keys_make(const struct strings *paths, struct buffer *out, struct err *err)
+bool res_keys_format(const struct key_store *keys, struct buffer *out, struct err *err)
 {
     SCOPED_KEY_STORE written = {0};
     buffer_resize(out, 0);
+    for (size_t i = 0; i < keys->count; i++) {
+        if (key_store_contains(&written, &keys->items[i]))
+            continue;
+        if (written.count > 0)
+            buffer_add_text(out, ",\n");
+        add_key(out, &keys->items[i]);
+        key_store_add(&written, &keys->items[i]);
+    }
+    buffer_add_text(out, "\n");
+    return written.count > 0 || err_set(err, "res/keys needs at least one certificate");
+}
+
+bool res_keys_make(const struct strings *paths, struct buffer *out, struct err *err)
+{
+    SCOPED_KEY_STORE keys = {0};
     for (size_t i = 0; i < paths->count; i++) {
         SCOPED_CERTIFICATE certificate = {0};
         if (!certificate_load(&certificate, paths->items[i], err))
@@ -103,15 +118,9 @@ bool res_keys_make(const struct strings *paths, struct buffer *out, struct err *
         if (key_kind_version(key->kind) == 0)
             return err_set(err, "%s: res/keys cannot hold this kind of key (%s)", paths->items[i],
                            key_kind_name(key->kind).text);
-        if (key_store_contains(&written, key))
-            continue;
-        if (written.count > 0)
-            buffer_add_text(out, ",\n");
-        add_key(out, key);
-        key_store_add(&written, key);
+        key_store_add(&keys, key);
     }
-    buffer_add_text(out, "\n");
-    return written.count > 0 || err_set(err, "res/keys needs at least one certificate");
+    return res_keys_format(&keys, out, err);
 }
 
 /* Reading */

@@ -198,6 +198,11 @@ test_ota_keys_are_replaced_or_made() {
     unzip -p out.zip RECOVERY/RAMDISK/system/etc/security/otacerts.zip >otacerts.zip
     unzip -p otacerts.zip | cmp - "$KEYS/releasekey.x509.pem"
 
+    # This recovery knows only SHA-1, whatever digest the certificate has.
+    product_with_app jellybean 17
+    otaforge sign-target-files -o -d "$KEYS" jellybean out.zip
+    assert_equal 'v2 ' "$(unzip -p out.zip RECOVERY/RAMDISK/res/keys | cut -c1-3)"
+
     product_with_app ics 15
     expect_refusal "releasekey.x509.pem: the recovery of Android 4.0 cannot use" -o -d "$KEYS" ics
 }
