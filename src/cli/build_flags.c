@@ -1,6 +1,7 @@
 #include "cli/build_flags.h"
 
 #include "base/files.h"
+#include "cli/outputs.h"
 #include "import/import.h"
 
 const struct flag BUILD_FLAGS[] = {
@@ -103,7 +104,8 @@ bool open_new_build(struct call *call, const char *path, struct build *build, st
         return open_rom(call, path, false, build, err);
     read_file_flags(call, &options.product);
     return refuse_unused_fstab(call, err) && read_board_flags(call, &options, err) &&
-           build_open(build, path, &options, &call->runtime, err);
+           build_open(build, path, &options, &call->runtime, err) &&
+           check_outputs_spare_build(call, build, err);
 }
 
 bool open_old_build(struct call *call, const char *path, struct build *build, struct err *err)
@@ -113,5 +115,6 @@ bool open_old_build(struct call *call, const char *path, struct build *build, st
         return open_rom(call, path, true, build, err);
     if (directory_exists(path) && !read_board_flags(call, &options, err))
         return false;
-    return build_open(build, path, &options, &call->runtime, err);
+    return build_open(build, path, &options, &call->runtime, err) &&
+           check_outputs_spare_build(call, build, err);
 }

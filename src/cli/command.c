@@ -18,10 +18,7 @@ EACH_COMMAND
 const struct command *const COMMANDS[] = {EACH_COMMAND};
 const size_t COMMAND_COUNT = ARRAY_COUNT(COMMANDS);
 
-/* What is packaged of a product directory. An output elsewhere in it is harmless. */
-static const char *const PACKAGED_FOLDERS[] = {"system",     "vendor", "product", "odm",
-                                               "system_ext", "root",   "ramdisk", "recovery",
-                                               "factory",    "data",   "cache",   "secro"};
+/* Read from the top of a product directory. check_outputs_spare_build guards its folders. */
 static const char *const PACKAGED_FILES[] = {"kernel", "2ndbootloader", "dtb.img", "misc_info.txt"};
 
 /* The real path of the output if it is a directory, else of the nearest one above it. */
@@ -56,11 +53,6 @@ bool check_output_spares(const char *output, const char *input, struct err *err)
     for (size_t i = 0; i < ARRAY_COUNT(PACKAGED_FILES); i++) {
         SCOPED_FREE char *file = path_join(input, PACKAGED_FILES[i]);
         if (!check_output_differs(output, file, err))
-            return false;
-    }
-    for (size_t i = 0; i < ARRAY_COUNT(PACKAGED_FOLDERS); i++) {
-        SCOPED_FREE char *folder = path_join(input, PACKAGED_FOLDERS[i]);
-        if (!check_output_outside(output, folder, err))
             return false;
     }
     return check_output_differs(output, input, err);

@@ -78,7 +78,7 @@ static inline bool usage_error(struct call *call, bool failed)
     return failed;
 }
 
-/* Fails if writing `output` would replace `input`, or change it if it is a directory. */
+/* Fails if writing `output` would replace `input`, or its kernel if it is a product directory. */
 bool check_output_spares(const char *output, const char *input, struct err *err);
 /* The same for `input` and for each file or key that another flag names. */
 bool check_output_spares_inputs(const struct call *call, const char *output, const char *input,

@@ -148,3 +148,22 @@ bool check_outputs_replaceable(const struct call *call, struct err *err)
     }
     return true;
 }
+
+static bool check_outside_build(const char *output, const struct build *build, struct err *err)
+{
+    const struct strings *folders = &build->tree.host_directories;
+    for (size_t i = 0; output && i < folders->count; i++) {
+        if (!check_output_outside(output, folders->items[i], err))
+            return false;
+    }
+    return true;
+}
+
+bool check_outputs_spare_build(const struct call *call, const struct build *build, struct err *err)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(OUTPUTS); i++) {
+        if (!check_outside_build(path_of(call, &OUTPUTS[i]), build, err))
+            return false;
+    }
+    return check_outside_build(flag_value(call, "out"), build, err);
+}

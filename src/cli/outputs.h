@@ -3,8 +3,11 @@
 #define OTAFORGE_CLI_OUTPUTS_H
 
 #include "cli/command.h"
+#include "model/build.h"
 
 /* Fails if an output that the call names exists, and is not of the kind that would replace it. */
 bool check_outputs_replaceable(const struct call *call, struct err *err);
+/* Fails if an output lies in a folder that was read into the build: it would be packaged next. */
+bool check_outputs_spare_build(const struct call *call, const struct build *build, struct err *err);
 
 #endif

@@ -1,5 +1,6 @@
 /* Tells the kinds of zip apart, and describes the simple ones. */
 #include "import/import.h"
+#include "inspect/file_kind.h"
 #include "inspect/formats.h"
 #include "sign/apk_manifest.h"
 #include "sign/apk_signers.h"
@@ -27,20 +28,6 @@ static bool describe_apk(struct sheet *sheet, const struct zipfile *zip, struct 
     }
     sheet_close_list(sheet);
     return true;
-}
-
-/* By the end of a name, since a folder may wrap the build, and Windows may have zipped it. */
-static bool is_target_files(const struct zipfile *zip)
-{
-    static const char *const ENDS[] = {"SYSTEM/build.prop", "SYSTEM\\build.prop",
-                                       "META/misc_info.txt", "META\\misc_info.txt"};
-    for (size_t i = 0; i < zip->entries.count; i++) {
-        for (size_t j = 0; j < ARRAY_COUNT(ENDS); j++) {
-            if (str_ends_with(zip->entries.items[i].name, ENDS[j]))
-                return true;
-        }
-    }
-    return false;
 }
 
 static bool is_otacerts(const struct zipfile *zip)
@@ -71,7 +58,7 @@ bool describe_zip(struct sheet *sheet, const struct storage *file, struct err *e
         return describe_package(sheet, &zip, err);
     if (zipfile_find(&zip, APK_MANIFEST))
         return describe_apk(sheet, &zip, err);
-    if (is_target_files(&zip))
+    if (zip_is_target_files(&zip))
         return describe_target_files(sheet, &zip, err);
     if (is_otacerts(&zip)) {
         struct content content = content_of_storage(file, 0, file->size);

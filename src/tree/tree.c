@@ -62,6 +62,7 @@ void tree_free(struct tree *tree)
     for (size_t i = 0; i < tree->nodes.count; i++)
         node_free(tree->nodes.items[i]);
     free(tree->nodes.items);
+    strings_free(&tree->host_directories);
     *tree = (struct tree){0};
 }
 

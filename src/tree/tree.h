@@ -3,6 +3,7 @@
 #define OTAFORGE_TREE_TREE_H
 
 #include "archive/content.h"
+#include "base/str.h"
 
 enum node_kind {
     NODE_FILE,
@@ -33,6 +34,7 @@ struct node {
  */
 struct tree {
     LIST(struct node *) nodes;
+    struct strings host_directories; /* those that were read into it, with all below them */
 };
 
 #define SCOPED_TREE SCOPED(tree_free) struct tree

@@ -6,6 +6,9 @@
 
 #include "base/files.h"
 
+static bool add_directory(struct tree *tree, const char *prefix, const char *directory,
+                          struct err *err);
+
 static bool add_symlink(struct tree *tree, const char *path, const char *host_path, struct err *err)
 {
     char target[PATH_MAX + 1] = {0};
@@ -21,7 +24,7 @@ static bool add_entry(struct tree *tree, const char *path, const char *host_path
     if (lstat(host_path, &status) != 0)
         return err_system(err, "%s", host_path);
     if (S_ISDIR(status.st_mode))
-        return tree_add_host_directory(tree, path, host_path, err);
+        return add_directory(tree, path, host_path, err);
     if (S_ISLNK(status.st_mode))
         return add_symlink(tree, path, host_path, err);
     if (!S_ISREG(status.st_mode))
@@ -33,8 +36,8 @@ static bool add_entry(struct tree *tree, const char *path, const char *host_path
     return true;
 }
 
-bool tree_add_host_directory(struct tree *tree, const char *prefix, const char *directory,
-                             struct err *err)
+static bool add_directory(struct tree *tree, const char *prefix, const char *directory,
+                          struct err *err)
 {
     SCOPED_STRINGS names = {0};
     if (!directory_list(directory, &names, err))
@@ -48,4 +51,11 @@ bool tree_add_host_directory(struct tree *tree, const char *prefix, const char *
             return false;
     }
     return true;
+}
+
+bool tree_add_host_directory(struct tree *tree, const char *prefix, const char *directory,
+                             struct err *err)
+{
+    strings_add(&tree->host_directories, directory);
+    return add_directory(tree, prefix, directory, err);
 }

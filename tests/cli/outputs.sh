@@ -97,6 +97,19 @@ test_commands_that_diff_and_patch() {
     check_command patch bspatch kept/target_files.zip OUT same.p
 }
 
+test_an_output_stays_out_of_each_folder_that_is_packaged() {
+    make_product new new 30
+    mkdir new/data new/vendor_dlkm
+    local folder
+    for folder in system/etc recovery/root data vendor_dlkm; do
+        expect_error 'the output lies in the input' otaforge target-files new "new/$folder/tf.zip"
+        expect_error 'the output lies in the input' otaforge otapackage new --out "new/$folder/dist"
+    done
+    otaforge target-files new new/obj/tf.zip
+    otaforge target-files new new/tf.zip
+    cmp new/obj/tf.zip new/tf.zip
+}
+
 test_a_placeholder_that_is_named_as_the_output_is_replaced() {
     make_product new new
     echo placeholder >ota.zip
