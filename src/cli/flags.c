@@ -1,6 +1,6 @@
 /* Reading a command line against a command's flags. */
+#include "base/suggest.h"
 #include "cli/command.h"
-#include "cli/suggest.h"
 
 const struct flag COMMON_FLAGS[] = {
     {'t', "worker_threads", "N", "use N threads (default: one for each processor)"},

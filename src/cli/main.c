@@ -4,11 +4,11 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/suggest.h"
 #include "base/version.h"
 #include "cli/console.h"
 #include "cli/help.h"
 #include "cli/outputs.h"
-#include "cli/suggest.h"
 
 static const struct command *find_command(const char *name)
 {

@@ -1,6 +1,6 @@
 /* "Did you mean ...?" */
-#ifndef OTAFORGE_CLI_SUGGEST_H
-#define OTAFORGE_CLI_SUGGEST_H
+#ifndef OTAFORGE_BASE_SUGGEST_H
+#define OTAFORGE_BASE_SUGGEST_H
 
 #include <stddef.h>
 
