@@ -161,3 +161,16 @@ bool content_hash(const struct content *content, enum hash_kind kind, struct dig
     *digest = hasher_finish(&hasher);
     return true;
 }
+
+bool contents_equal(const struct content *a, const struct content *b, bool *equal, struct err *err)
+{
+    struct digest of_a = {0};
+    struct digest of_b = {0};
+    *equal = false;
+    if (a->size != b->size)
+        return true;
+    if (!content_hash(a, HASH_SHA256, &of_a, err) || !content_hash(b, HASH_SHA256, &of_b, err))
+        return false;
+    *equal = digest_equal(&of_a, &of_b);
+    return true;
+}

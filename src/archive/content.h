@@ -58,6 +58,7 @@ bool content_read(const struct content *content, uint64_t offset, uint8_t *out, 
                   struct err *err);
 bool content_hash(const struct content *content, enum hash_kind kind, struct digest *digest,
                   struct err *err);
+bool contents_equal(const struct content *a, const struct content *b, bool *equal, struct err *err);
 /* Whether both are zip entries with the same packed bytes and CRC. Neither is inflated. */
 bool content_packed_alike(const struct content *a, const struct content *b, bool *alike,
                           struct err *err);

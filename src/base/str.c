@@ -108,6 +108,12 @@ void strings_add(struct strings *list, const char *text)
     strings_add_owned(list, str_copy(text));
 }
 
+void strings_add_once(struct strings *list, const char *text)
+{
+    if (!strings_contain(list, text))
+        strings_add(list, text);
+}
+
 void strings_add_owned(struct strings *list, char *text)
 {
     LIST_PUSH(list, text);

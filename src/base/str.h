@@ -35,6 +35,8 @@ struct strings {
 
 void strings_free(struct strings *list);
 void strings_add(struct strings *list, const char *text);
+/* Does nothing if the list has it. */
+void strings_add_once(struct strings *list, const char *text);
 void strings_add_owned(struct strings *list, char *text);
 bool strings_contain(const struct strings *list, const char *text);
 void strings_sort(struct strings *list);

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "import/import.h"
+#include "ota/oem.h"
 
 const struct flag OTA_FLAGS[] = {
     {'k', "package_key", "KEY", "sign with KEY.x509.pem and KEY.pk8"},
@@ -23,7 +24,15 @@ const struct flag OTA_FLAGS[] = {
     {'e', "extra_script", "FILE", "run this edify near the end"},
     {'a', "aslr_mode", "on|off", "Android 4.0: retouch libraries (default: on)"},
     {0, "no_signing", NULL, "leave the package unsigned"},
+    {0, "full_boot", NULL, "put the whole boot image in an incremental; do not check the old one"},
+    {0, "install_image", "NAME[=DEVICE]",
+     "also write NAME.img, such as dtbo or vbmeta, to its partition; may be repeated"},
+    {0, "backup", "true|false", "LineageOS: keep the add-ons of addon.d in a full update"},
     {0, "override_device", "NAMES", "also accept devices with these names, joined by commas"},
+    {0, "override_prop", "true|false", "one build for several models: go by no fingerprint"},
+    {0, "boot_variable_file", "FILE", "the values of ro.boot.* that build.prop's imports may get"},
+    {0, "force_non_ab", NULL, "make a non-A/B package for an A/B build with allow_non_ab=true"},
+    {0, "retrofit_dynamic_partitions", NULL, "mark the package as a retrofit in its metadata"},
     {'s', "device_specific", "PATH", "the device's releasetools.py, or its folder"},
     {0, "trust_extensions", NULL, "run the releasetools.py that is inside the input zip"},
     {0, "no_extensions", NULL, "run no releasetools.py, and go without what it adds"},
@@ -32,6 +41,11 @@ const struct flag OTA_FLAGS[] = {
     {0, "full_bootloader", NULL, "the same for the boot loader"},
     {0, "board_config", "FILE", "ignored, as by AOSP"},
     {'p', "path", "DIR", "ignored: no other program is needed"},
+    {0, "skip_compatibility_check", NULL, "ignored: otaforge makes no VINTF check"},
+    {0, "skip_postinstall", NULL, "ignored: only A/B packages have a postinstall step"},
+    {0, "no_fallback_to_full", NULL, "ignored: an incremental never becomes a full package"},
+    {'z', "use_lzma", NULL, "ignored: blocks are compressed as every updater can read them"},
+    {0, "partial", "NAMES", "refused: only A/B packages can leave partitions out"},
     {0},
 };
 
@@ -114,6 +128,53 @@ static bool read_extension_flags(struct call *call, struct ota_options *options,
     return true;
 }
 
+/* The makefiles pass an empty value for false. */
+static bool read_choice(struct call *call, const char *name, enum choice *choice, struct err *err)
+{
+    const char *value = flag_value(call, name);
+    if (!value)
+        return true;
+    *choice = is_one_of(value, "true yes on 1") ? CHOICE_YES : CHOICE_NO;
+    if (*choice == CHOICE_YES || *value == '\0' || is_one_of(value, "false no off 0"))
+        return true;
+    return usage_error(call, err_set(err, "--%s is true or false, not \"%s\"", name, value));
+}
+
+static bool read_images_to_install(struct call *call, struct ota_options *options, struct err *err)
+{
+    SCOPED_STRINGS values = flag_values(call, "install_image");
+    for (size_t i = 0; i < values.count; i++) {
+        const char *value = values.items[i];
+        size_t name_length = strcspn(value, "=");
+        SCOPED_FREE char *name = str_of_span(span_of(value, name_length));
+        const char *device = value[name_length] ? value + name_length + 1 : NULL;
+        if (*name == '\0' || strchr(name, '/') || (device && *device == '\0'))
+            return usage_error(call, err_set(err,
+                                             "--install_image takes NAME or NAME=DEVICE, such as "
+                                             "dtbo, not \"%s\"",
+                                             value));
+        const char *earlier = props_get(&options->images_to_install, name);
+        if (earlier && !str_equal(earlier, device))
+            return usage_error(call, err_set(err, "--install_image names %s twice", name));
+        props_set(&options->images_to_install, name, device ? device : "");
+    }
+    return true;
+}
+
+static bool read_boot_variables(const struct call *call, struct ota_options *options,
+                                struct err *err)
+{
+    const char *path = flag_value(call, "boot_variable_file");
+    return !path || read_props_file(path, &options->boot_variables, err);
+}
+
+static bool refuse_partial(const struct call *call, struct err *err)
+{
+    return !flag_given(call, "partial") ||
+           err_set(err, "--partial is for A/B packages, which otaforge does not make; a non-A/B "
+                        "package updates every partition");
+}
+
 /* Files written over such a ROM would break its verified boot, and its next block update. */
 static bool continues_block_rom(const struct call *call)
 {
@@ -134,6 +195,9 @@ static void read_script_flags(const struct call *call, struct ota_options *optio
     options->updater = flag_value(call, "binary");
     options->full_radio = flag_given(call, "full_radio");
     options->full_bootloader = flag_given(call, "full_bootloader");
+    options->full_boot = flag_given(call, "full_boot");
+    options->force_non_ab = flag_given(call, "force_non_ab");
+    options->retrofit_dynamic_partitions = flag_given(call, "retrofit_dynamic_partitions");
 }
 
 bool read_ota_flags(struct call *call, struct ota_options *options, struct err *err)
@@ -146,5 +210,9 @@ bool read_ota_flags(struct call *call, struct ota_options *options, struct err *
     read_firmware_flags(call, options);
     read_script_flags(call, options);
     return read_aslr_mode(call, options, err) && read_stash_threshold(call, options, err) &&
-           read_downgrade_flags(call, options, err) && read_extension_flags(call, options, err);
+           read_downgrade_flags(call, options, err) && read_extension_flags(call, options, err) &&
+           read_choice(call, "backup", &options->backup, err) &&
+           read_choice(call, "override_prop", &options->override_prop, err) &&
+           read_images_to_install(call, options, err) && read_boot_variables(call, options, err) &&
+           refuse_partial(call, err);
 }

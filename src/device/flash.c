@@ -164,7 +164,8 @@ static bool install(struct flashed_device *flashed, struct err *err)
     struct device *device = &flashed->state->device;
     SCOPED_FAULT_LIST faults = {0};
     SCOPED_INSTALLATION installation = {.is_observed = true};
-    if (props_get(&simulation->metadata, "pre-build"))
+    if (props_get(&simulation->metadata, "pre-build") ||
+        props_get(&simulation->metadata, "pre-build-incremental"))
         return err_set(err, "it is an incremental package, which does not hold a whole build");
     if (!updater_load(simulation, &faults))
         return fail_with(&faults.kept.items[0], err);

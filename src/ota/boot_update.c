@@ -21,15 +21,17 @@ static bool choose_kind(const struct ota_job *job, struct boot_update *update, s
         report_warning(job->runtime, "%s has no kernel, so the package leaves boot alone",
                        job->new->origin);
     /* The first stage of a two-step package overwrites the old image. */
-    if (job->options->two_step)
+    if (job->options->two_step || job->options->full_boot)
         old.size = 0;
     if (new.size == 0 || span_equal(old, new))
         return true;
 
     bool has_room = job->cache_size == 0 || cache_for_patch(job) <= job->cache_size;
-    update->kind = old.size > 0 && has_room ? BOOT_PATCHED : BOOT_WRITTEN;
-    return build_require_volume(job->installed, "/boot", &update->volume, err) &&
-           check_updater_finds(job, update->volume, err);
+    if (!build_require_volume(job->installed, "/boot", &update->volume, err))
+        return false;
+    bool can_patch = old.size > 0 && has_room && is_readable_by_applypatch(update->volume);
+    update->kind = can_patch ? BOOT_PATCHED : BOOT_WRITTEN;
+    return check_updater_finds(job, update->volume, err);
 }
 
 struct patching {
@@ -87,13 +89,10 @@ static char *either_image(const struct ota_job *job, const struct boot_update *u
 static void open_partition_call(struct ota_job *job, const struct boot_update *update,
                                 const char *function)
 {
-    const char *device = update->volume->device;
-    SCOPED_FREE char *new =
-        str_format("EMMC:%s:%zu:%s", device, job->new_images.boot.size, update->new_sha1.text);
-    SCOPED_FREE char *old =
-        str_format("EMMC:%s:%zu:%s", device, job->old_images.boot.size, update->old_sha1.text);
-    buffer_add_text(&job->script.text, function);
-    edify_add(&job->script, "(%s,\n    %s", new, old);
+    buffer_printf(&job->script.text, "%s(", function);
+    script_add_image_name(job, update->volume, job->new_images.boot.size, update->new_sha1.text);
+    edify_add(&job->script, ",\n    ");
+    script_add_image_name(job, update->volume, job->old_images.boot.size, update->old_sha1.text);
 }
 
 void script_check_boot(struct ota_job *job, const struct boot_update *update)

@@ -14,8 +14,12 @@ struct extensions {
 };
 
 static const char *const HOOK_NAMES[] = {
-    [HOOK_ASSERTIONS] = "Assertions",  [HOOK_VERIFY_BEGIN] = "VerifyBegin",
-    [HOOK_VERIFY_END] = "VerifyEnd",   [HOOK_INSTALL_BEGIN] = "InstallBegin",
+    [HOOK_ASSERTIONS] = "Assertions",
+    [HOOK_VERIFY_BEGIN] = "VerifyBegin",
+    [HOOK_VERIFY_END] = "VerifyEnd",
+    [HOOK_INSTALL_BEGIN] = "InstallBegin",
+    [HOOK_BLOCK_DIFFERENCES] = "GetBlockDifferences",
+    [HOOK_POST_VALIDATE] = "PostValidate",
     [HOOK_INSTALL_END] = "InstallEnd",
 };
 

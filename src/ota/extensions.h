@@ -4,12 +4,14 @@
 
 #include "ota/job.h"
 
-/* A full package has no verify hooks. */
+/* A full package has no verify hooks, and a file-based one no block differences. */
 enum ota_hook {
     HOOK_ASSERTIONS,
     HOOK_VERIFY_BEGIN,
     HOOK_VERIFY_END,
     HOOK_INSTALL_BEGIN,
+    HOOK_BLOCK_DIFFERENCES,
+    HOOK_POST_VALIDATE, /* LineageOS's, for a full package */
     HOOK_INSTALL_END,
 };
 

@@ -4,10 +4,7 @@
 
 #include "ota/job.h"
 
-/*
- * Writes the images that the options name, and adds what the board's recovery looks for. Call it
- * after the last hook: it warns of each new image in RADIO/ that the package lacks.
- */
+/* Writes the images that the options name, and adds what the board's recovery looks for. */
 bool script_install_firmware(struct ota_job *job, struct err *err);
 
 #endif

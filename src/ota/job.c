@@ -11,9 +11,16 @@ void ota_job_free(struct ota_job *job)
     free(job->entries.items);
     boot_images_free(&job->new_images);
     boot_images_free(&job->old_images);
+    build_identity_free(&job->new_identity);
+    build_identity_free(&job->old_identity);
     edify_writer_free(&job->script);
     props_free(&job->metadata);
     storage_close(&job->spool);
+}
+
+const struct build_identity *ota_installed_identity(const struct ota_job *job)
+{
+    return job->old ? &job->old_identity : &job->new_identity;
 }
 
 struct zip_item *ota_add_entry(struct ota_job *job, const char *name, struct content content)
@@ -22,13 +29,27 @@ struct zip_item *ota_add_entry(struct ota_job *job, const char *name, struct con
     return &job->entries.items[job->entries.count - 1];
 }
 
-bool ota_has_entry(const struct ota_job *job, const char *name)
+const struct content *ota_find_entry(const struct ota_job *job, const char *name)
 {
     for (size_t i = 0; i < job->entries.count; i++) {
         if (str_equal(job->entries.items[i].name, name))
-            return true;
+            return &job->entries.items[i].content;
     }
-    return false;
+    return NULL;
+}
+
+bool ota_has_entry(const struct ota_job *job, const char *name)
+{
+    return ota_find_entry(job, name) != NULL;
+}
+
+bool ota_load_entry(const struct ota_job *job, const char *name, struct buffer *bytes,
+                    struct err *err)
+{
+    const struct content *content = ota_find_entry(job, name);
+    if (!content)
+        return err_set(err, "the package has no %s", name);
+    return content_load(content, bytes, err);
 }
 
 bool is_valid_entry_name(const char *name)

@@ -7,17 +7,20 @@
 #include "archive/zipwriter.h"
 #include "assemble/boot_images.h"
 #include "edify/writer.h"
-#include "ota/ota.h"
+#include "ota/identity.h"
 
 struct ota_job {
     const struct ota_options *options;
     const struct runtime *runtime;
-    struct build *new;
+    const struct build *new;
     const struct build *old; /* NULL for a full package */
     /* The build whose recovery runs the script, and whose fstab therefore counts. */
     const struct build *installed;
     /* The build whose updater runs it, and whose release therefore decides the functions. */
     const struct build *updater;
+    bool uses_blocks;
+    struct build_identity new_identity;
+    struct build_identity old_identity;
     struct boot_images new_images;
     struct boot_images old_images;
 
@@ -38,9 +41,16 @@ struct ota_job {
 
 void ota_job_free(struct ota_job *job);
 
+const struct build_identity *ota_installed_identity(const struct ota_job *job);
+
 /* Adds an entry to the package, which takes `content`. The result holds until the next call. */
 struct zip_item *ota_add_entry(struct ota_job *job, const char *name, struct content content);
+/* NULL if there is none. The result holds until an entry is added. */
+const struct content *ota_find_entry(const struct ota_job *job, const char *name);
 bool ota_has_entry(const struct ota_job *job, const char *name);
+/* Replaces `bytes` with an entry of the package so far. */
+bool ota_load_entry(const struct ota_job *job, const char *name, struct buffer *bytes,
+                    struct err *err);
 /* One byte outside printable ASCII in a name makes recovery reject the whole package. */
 bool is_valid_entry_name(const char *name);
 

@@ -4,32 +4,9 @@
 
 #include "ota/metadata_proto.h"
 
-#define TEXT_ENTRY "META-INF/com/android/metadata"
-#define PROTO_ENTRY TEXT_ENTRY ".pb"
 #define PATCH_LEVEL "ro.build.version.security_patch"
 #define PROPERTY_FILES_WIDTH 60
 #define LOCAL_HEADER_SIZE 30
-
-/* In these, an updater app that sees an older post-timestamp refuses the package. */
-static const struct sdk_range TIMESTAMP_GOVERNS = {24, 27};
-
-bool build_device_name(const struct build *build, const char **name, struct err *err)
-{
-    *name = props_get(&build->props, "ro.product.device");
-    if (!*name)
-        *name = props_get(&build->props, "ro.build.product");
-    return *name || build_require_prop(build, "ro.product.device", name, err);
-}
-
-bool build_timestamp(const struct build *build, uint64_t *timestamp, struct err *err)
-{
-    const char *text = NULL;
-    if (!build_require_prop(build, "ro.build.date.utc", &text, err))
-        return false;
-    return str_to_number(text, 10, timestamp) ||
-           err_set(err, "%s: build.prop: ro.build.date.utc=%s is not a number of seconds",
-                   build->origin, text);
-}
 
 bool lowers_patch_level(const struct ota_job *job)
 {
@@ -64,34 +41,62 @@ static void add_long_metadata(const struct ota_job *job, struct props *metadata)
     copy_prop(metadata, "pre-build-incremental", job->old, "ro.build.version.incremental");
 }
 
-static bool add_timestamp(const struct ota_job *job, struct props *metadata, struct err *err)
+static void add_timestamp(const struct ota_job *job, struct props *metadata)
 {
     const struct ota_options *options = job->options;
-    bool governs = release_within(&job->new->release, TIMESTAMP_GOVERNS);
+    bool governs = release_has(&job->new->release, FEATURE_TIMESTAMP_GOVERNS);
     if (options->override_timestamp && governs) {
-        uint64_t old_time = 0;
-        if (!build_timestamp(job->old, &old_time, err))
-            return false;
-        SCOPED_FREE char *later = str_format("%" PRIu64, old_time + 1);
+        SCOPED_FREE char *later = str_format("%" PRIu64, job->old_identity.timestamp + 1);
         props_set(metadata, "post-timestamp", later);
-        return true;
+        return;
     }
     if (options->downgrade || options->override_timestamp)
         props_set(metadata, "ota-downgrade", "yes");
     if (!options->downgrade || !governs)
         copy_prop(metadata, "post-timestamp", job->new, "ro.build.date.utc");
-    return true;
 }
 
-static bool gather_metadata(const struct ota_job *job, struct props *metadata, struct err *err)
+/* AOSP joins the names that boot variables give by "|", and LineageOS its other names by ",". */
+static char *join_devices(const struct build_identity *identity, const struct strings *others)
+{
+    const struct strings *own = &identity->variants.devices;
+    SCOPED_STRINGS names = {0};
+    for (size_t i = 0; i < own->count; i++) {
+        if (!strings_contain(others, own->items[i]))
+            strings_add(&names, own->items[i]);
+    }
+    for (size_t i = 0; i < others->count; i++)
+        strings_add(&names, others->items[i]);
+    return strings_join(&names, others->count > 0 ? "," : "|");
+}
+
+static void add_fingerprints(struct props *metadata, const char *key,
+                             const struct build_identity *identity)
+{
+    SCOPED_FREE char *fingerprints = strings_join(&identity->variants.fingerprints, "|");
+    if (*fingerprints)
+        props_set(metadata, key, fingerprints);
+}
+
+void metadata_add_builds(const struct ota_job *job, struct props *metadata)
+{
+    SCOPED_FREE char *devices =
+        join_devices(ota_installed_identity(job), &job->new_identity.other_devices);
+    props_set(metadata, "pre-device", devices);
+    add_timestamp(job, metadata);
+    add_fingerprints(metadata, "post-build", &job->new_identity);
+    add_fingerprints(metadata, "pre-build", &job->old_identity);
+    /* Without a fingerprint, only this shows that the package is an incremental. */
+    if (!job->old_identity.fingerprint)
+        copy_prop(metadata, "pre-build-incremental", job->old, "ro.build.version.incremental");
+}
+
+static void gather_metadata(const struct ota_job *job, struct props *metadata)
 {
     const struct release *release = &job->new->release;
-    const char *device = NULL;
-    if (!build_device_name(job->installed, &device, err) || !add_timestamp(job, metadata, err))
-        return false;
-    props_set(metadata, "pre-device", device);
-    copy_prop(metadata, "post-build", job->new, "ro.build.fingerprint");
-    copy_prop(metadata, "pre-build", job->old, "ro.build.fingerprint");
+    metadata_add_builds(job, metadata);
+    if (job->options->retrofit_dynamic_partitions)
+        props_set(metadata, "ota-retrofit-dynamic-partitions", "yes");
     if (release_has(release, FEATURE_LONG_METADATA))
         add_long_metadata(job, metadata);
     if (release_has(release, FEATURE_PROPERTY_FILES)) {
@@ -101,7 +106,6 @@ static bool gather_metadata(const struct ota_job *job, struct props *metadata, s
     if (release_has(release, FEATURE_METADATA_PROTO) && lowers_patch_level(job))
         props_set(metadata, "spl-downgrade", "yes");
     props_set_all(metadata, &job->metadata);
-    return true;
 }
 
 /* The two entries. The second is empty where the release has none. */
@@ -121,8 +125,10 @@ static void encode(const struct ota_job *job, struct props *metadata, struct enc
     encoded_free(encoded);
     LIST_SORT(metadata, compare_keys);
     props_format(metadata, &encoded->text);
+    SCOPED_FREE char *post_devices =
+        join_devices(&job->new_identity, &job->new_identity.other_devices);
     if (release_has(&job->new->release, FEATURE_METADATA_PROTO))
-        metadata_encode_proto(metadata, &encoded->proto);
+        metadata_encode_proto(metadata, post_devices, &encoded->proto);
 }
 
 /*
@@ -133,9 +139,9 @@ static void set_property_files(struct props *metadata, const struct encoded *enc
                                uint64_t offset)
 {
     SCOPED_BUFFER value = {0};
-    offset += LOCAL_HEADER_SIZE + strlen(TEXT_ENTRY);
+    offset += LOCAL_HEADER_SIZE + strlen(METADATA_ENTRY);
     buffer_printf(&value, "metadata:%" PRIu64 ":%zu", offset, encoded->text.size);
-    offset += encoded->text.size + LOCAL_HEADER_SIZE + strlen(PROTO_ENTRY);
+    offset += encoded->text.size + LOCAL_HEADER_SIZE + strlen(METADATA_PROTO_ENTRY);
     if (encoded->proto.size > 0)
         buffer_printf(&value, ",metadata.pb:%" PRIu64 ":%zu", offset, encoded->proto.size);
     SCOPED_FREE char *padded = str_format("%-*s", PROPERTY_FILES_WIDTH, buffer_text(&value));
@@ -146,8 +152,7 @@ bool write_metadata(const struct ota_job *job, struct zipwriter *writer, struct 
 {
     SCOPED_PROPS metadata = {0};
     SCOPED(encoded_free) struct encoded encoded = {0};
-    if (!gather_metadata(job, &metadata, err))
-        return false;
+    gather_metadata(job, &metadata);
     if (release_has(&job->new->release, FEATURE_PROPERTY_FILES)) {
         /* The first round finds the sizes that the second writes down. */
         set_property_files(&metadata, &encoded, writer->out->size);
@@ -156,8 +161,9 @@ bool write_metadata(const struct ota_job *job, struct zipwriter *writer, struct 
     }
     encode(job, &metadata, &encoded);
     struct zip_item items[] = {
-        {TEXT_ENTRY, content_of_span(buffer_span(&encoded.text)), .packing = ZIP_PACK_STORE},
-        {PROTO_ENTRY, content_of_span(buffer_span(&encoded.proto)), .packing = ZIP_PACK_STORE},
+        {METADATA_ENTRY, content_of_span(buffer_span(&encoded.text)), .packing = ZIP_PACK_STORE},
+        {METADATA_PROTO_ENTRY, content_of_span(buffer_span(&encoded.proto)),
+         .packing = ZIP_PACK_STORE},
     };
     return zipwriter_add(writer, items, encoded.proto.size > 0 ? 2 : 1, err);
 }

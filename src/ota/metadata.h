@@ -4,9 +4,11 @@
 
 #include "ota/job.h"
 
-/* ro.product.device, or what stands for it in this build. */
-bool build_device_name(const struct build *build, const char **name, struct err *err);
-bool build_timestamp(const struct build *build, uint64_t *timestamp, struct err *err);
+#define METADATA_ENTRY "META-INF/com/android/metadata"
+#define METADATA_PROTO_ENTRY METADATA_ENTRY ".pb"
+
+/* Sets the keys that say which builds and devices the package is for. */
+void metadata_add_builds(const struct ota_job *job, struct props *metadata);
 /* Whether the new build has an older security patch level than the old. */
 bool lowers_patch_level(const struct ota_job *job);
 

@@ -14,6 +14,7 @@ enum metadata_field {
     METADATA_PROPERTY_FILES = 4,
     METADATA_PRECONDITION = 5,
     METADATA_POSTCONDITION = 6,
+    METADATA_RETROFIT = 7,
     METADATA_REQUIRED_CACHE = 8,
     METADATA_SPL_DOWNGRADE = 9,
 };
@@ -88,7 +89,8 @@ static void add_property_files(struct buffer *message, const struct props *metad
     add_bytes(message, METADATA_PROPERTY_FILES, buffer_span(&pair));
 }
 
-void metadata_encode_proto(const struct props *metadata, struct buffer *message)
+void metadata_encode_proto(const struct props *metadata, const char *post_devices,
+                           struct buffer *message)
 {
     SCOPED_BUFFER before = {0};
     add_alternatives(&before, STATE_DEVICE, props_get(metadata, "pre-device"));
@@ -96,7 +98,7 @@ void metadata_encode_proto(const struct props *metadata, struct buffer *message)
     add_text(&before, STATE_BUILD_INCREMENTAL, props_get(metadata, "pre-build-incremental"));
 
     SCOPED_BUFFER after = {0};
-    add_alternatives(&after, STATE_DEVICE, props_get(metadata, "pre-device"));
+    add_alternatives(&after, STATE_DEVICE, post_devices);
     add_alternatives(&after, STATE_BUILD, props_get(metadata, "post-build"));
     add_text(&after, STATE_BUILD_INCREMENTAL, props_get(metadata, "post-build-incremental"));
     add_decimal(&after, STATE_TIMESTAMP, props_get(metadata, "post-timestamp"));
@@ -109,6 +111,8 @@ void metadata_encode_proto(const struct props *metadata, struct buffer *message)
     add_property_files(message, metadata);
     add_bytes(message, METADATA_PRECONDITION, buffer_span(&before));
     add_bytes(message, METADATA_POSTCONDITION, buffer_span(&after));
+    add_number(message, METADATA_RETROFIT,
+               props_is_true(metadata, "ota-retrofit-dynamic-partitions"));
     add_decimal(message, METADATA_REQUIRED_CACHE, props_get(metadata, "ota-required-cache"));
     add_number(message, METADATA_SPL_DOWNGRADE, props_is_true(metadata, "spl-downgrade"));
 }

@@ -4,7 +4,11 @@
 
 #include "model/props.h"
 
-/* Appends an OtaMetadata message. Keys that it has no field for are left out. */
-void metadata_encode_proto(const struct props *metadata, struct buffer *message);
+/*
+ * Appends an OtaMetadata message. Keys that it has no field for are left out. `post_devices` is the
+ * new build's "pre-device", for which the text has no key.
+ */
+void metadata_encode_proto(const struct props *metadata, const char *post_devices,
+                           struct buffer *message);
 
 #endif

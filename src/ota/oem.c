@@ -9,7 +9,7 @@ const char *build_oem_properties(const struct build *build)
     return props_get(&build->settings, "oem_fingerprint_properties");
 }
 
-static bool read_oem_file(const char *path, struct props *props, struct err *err)
+bool read_props_file(const char *path, struct props *props, struct err *err)
 {
     SCOPED_BUFFER raw = {0};
     return file_read(path, TEXT_SIZE_LIMIT, &raw, err) &&
@@ -17,7 +17,30 @@ static bool read_oem_file(const char *path, struct props *props, struct err *err
             err_wrap(err, "%s", path));
 }
 
-bool oem_name_build(struct build *build, const struct ota_options *options, struct err *err)
+static bool add_fingerprint(const struct build *build, struct props *props, struct err *err)
+{
+    static const struct {
+        const char *key;
+        const char *separator; /* that follows it */
+    } PARTS[] = {
+        {"ro.product.brand", "/"},
+        {"ro.product.name", "/"},
+        {"ro.product.device", ":"},
+        {"ro.build.thumbprint", ""},
+    };
+    SCOPED_BUFFER fingerprint = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(PARTS); i++) {
+        const char *value = props_get(props, PARTS[i].key);
+        if (!value && !build_require_prop(build, PARTS[i].key, &value, err))
+            return false;
+        buffer_printf(&fingerprint, "%s%s", value, PARTS[i].separator);
+    }
+    props_set(props, "ro.build.fingerprint", buffer_text(&fingerprint));
+    return true;
+}
+
+bool oem_add_names(const struct build *build, const struct ota_options *options,
+                   struct props *props, struct err *err)
 {
     const char *list = build_oem_properties(build);
     if (!list)
@@ -27,27 +50,15 @@ bool oem_name_build(struct build *build, const struct ota_options *options, stru
                        build->origin);
     SCOPED_PROPS oem = {0};
     SCOPED_STRINGS keys = str_split(list, " \t");
-    if (!read_oem_file(options->oem_settings.items[0], &oem, err))
+    if (!read_props_file(options->oem_settings.items[0], &oem, err))
         return false;
     for (size_t i = 0; i < keys.count; i++) {
         if (!props_get(&oem, keys.items[i]))
             return err_set(err, "%s has no %s, which %s leaves to the OEM",
                            options->oem_settings.items[0], keys.items[i], build->origin);
-        props_set(&build->props, keys.items[i], props_get(&oem, keys.items[i]));
+        props_set(props, keys.items[i], props_get(&oem, keys.items[i]));
     }
-
-    const char *brand = NULL;
-    const char *name = NULL;
-    const char *device = NULL;
-    const char *thumbprint = NULL;
-    if (!build_require_prop(build, "ro.product.brand", &brand, err) ||
-        !build_require_prop(build, "ro.product.name", &name, err) ||
-        !build_require_prop(build, "ro.product.device", &device, err) ||
-        !build_require_prop(build, "ro.build.thumbprint", &thumbprint, err))
-        return false;
-    SCOPED_FREE char *fingerprint = str_format("%s/%s/%s:%s", brand, name, device, thumbprint);
-    props_set(&build->props, "ro.build.fingerprint", fingerprint);
-    return true;
+    return add_fingerprint(build, props, err);
 }
 
 static void add_lookup(struct ota_job *job, const char *key)
@@ -64,7 +75,7 @@ static bool check_property(struct ota_job *job, const char *key, struct err *err
     SCOPED_STRINGS values = {0};
     for (size_t i = 0; i < paths->count; i++) {
         SCOPED_PROPS oem = {0};
-        if (!read_oem_file(paths->items[i], &oem, err))
+        if (!read_props_file(paths->items[i], &oem, err))
             return false;
         const char *value = props_get(&oem, key);
         if (!value || strings_contain(&values, value))

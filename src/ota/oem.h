@@ -4,10 +4,14 @@
 
 #include "ota/job.h"
 
+/* Adds the key=value lines of a file on the host. */
+bool read_props_file(const char *path, struct props *props, struct err *err);
+
 /* The properties that a build leaves to the OEM, or NULL. */
 const char *build_oem_properties(const struct build *build);
-/* Gives such a build the device name and the fingerprint that the first OEM file makes. */
-bool oem_name_build(struct build *build, const struct ota_options *options, struct err *err);
+/* For such a build, adds the first OEM file's values to `props`, and the fingerprint they make. */
+bool oem_add_names(const struct build *build, const struct ota_options *options,
+                   struct props *props, struct err *err);
 /* Each of the new build's OEM properties must have the value that one of the files gives. */
 bool script_check_oem(struct ota_job *job, struct err *err);
 

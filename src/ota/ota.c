@@ -5,8 +5,9 @@
 #include "ota/block/block_package.h"
 #include "ota/extensions.h"
 #include "ota/file/file_package.h"
+#include "ota/install_images.h"
+#include "ota/left_out.h"
 #include "ota/metadata.h"
-#include "ota/oem.h"
 #include "ota/package_builds.h"
 #include "ota/package_key.h"
 #include "ota/package_writer.h"
@@ -18,28 +19,42 @@ void ota_options_free(struct ota_options *options)
     strings_free(&options->device_names);
     props_free(&options->extras);
     props_free(&options->firmware);
+    props_free(&options->boot_variables);
+    props_free(&options->images_to_install);
 }
 
-static bool check_build(const struct build *build, struct err *err)
+bool choice_holds(enum choice choice, const struct build *build, const char *setting)
 {
-    if (props_is_true(&build->settings, "ab_update") ||
-        props_is_true(&build->props, "ro.build.ab_update"))
-        return err_set(
-            err, "%s: an A/B build takes an update_engine payload, which otaforge does not make",
-            build->origin);
-    const char *value = NULL;
-    uint64_t timestamp = 0;
-    return build_require_prop(build, "ro.build.fingerprint", &value, err) &&
-           build_device_name(build, &value, err) && build_timestamp(build, &timestamp, err);
+    if (choice == CHOICE_AS_BUILD_SAYS)
+        return props_is_true(&build->settings, setting);
+    return choice == CHOICE_YES;
+}
+
+static bool check_non_ab(const struct build *build, const struct ota_options *options,
+                         struct err *err)
+{
+    if (!props_is_true(&build->settings, "ab_update") &&
+        !props_is_true(&build->props, "ro.build.ab_update"))
+        return true;
+    bool allows_non_ab = props_is_true(&build->settings, "allow_non_ab") &&
+                         release_has(&build->release, FEATURE_SLOT_SUFFIX);
+    if (allows_non_ab && options->force_non_ab)
+        return true;
+    const char *remedy = "";
+    if (allows_non_ab)
+        remedy = "; this one also takes a non-A/B package, so give --force_non_ab";
+    else if (options->force_non_ab)
+        remedy = "; --force_non_ab needs Android 11 or later, and allow_non_ab=true";
+    return err_set(
+        err, "%s: an A/B build takes an update_engine payload, which otaforge does not make%s",
+        build->origin, remedy);
 }
 
 static bool check_direction(const struct ota_job *job, struct err *err)
 {
     const struct ota_options *options = job->options;
-    uint64_t old_time = 0;
-    uint64_t new_time = 0;
-    if (!build_timestamp(job->old, &old_time, err) || !build_timestamp(job->new, &new_time, err))
-        return false;
+    uint64_t old_time = job->old_identity.timestamp;
+    uint64_t new_time = job->new_identity.timestamp;
     bool goes_back = options->downgrade || options->override_timestamp;
     if (old_time > new_time && !goes_back && !options->no_prereq)
         return err_set(err,
@@ -61,13 +76,10 @@ static bool check_direction(const struct ota_job *job, struct err *err)
 
 static bool check_pair(const struct ota_job *job, struct err *err)
 {
-    const char *old_device = NULL;
-    const char *new_device = NULL;
-    if (!check_build(job->old, err) || !build_device_name(job->old, &old_device, err) ||
-        !build_device_name(job->new, &new_device, err))
-        return false;
+    const char *old_device = job->old_identity.device;
+    const char *new_device = job->new_identity.device;
     if (!str_equal(old_device, new_device) &&
-        !strings_contain(&job->options->device_names, old_device))
+        !strings_contain(&job->new_identity.other_devices, old_device))
         return err_set(err,
                        "%s is for the device \"%s\", and %s for \"%s\"; give two builds of one "
                        "device, or --override_device if it was renamed",
@@ -75,10 +87,22 @@ static bool check_pair(const struct ota_job *job, struct err *err)
     return check_direction(job, err);
 }
 
+static bool identify_builds(struct ota_job *job, struct err *err)
+{
+    const struct ota_options *options = job->options;
+    if (!check_non_ab(job->new, options, err) ||
+        !identify_build(&job->new_identity, job->new, options, job->runtime, err))
+        return false;
+    if (!job->old)
+        return true;
+    return check_non_ab(job->old, options, err) &&
+           identify_build(&job->old_identity, job->old, options, job->runtime, err) &&
+           check_pair(job, err);
+}
+
 static bool prepare(struct ota_job *job, struct err *err)
 {
-    if (!check_build(job->new, err) || (job->old && !check_pair(job, err)) ||
-        !check_signer_suits(job, err) ||
+    if (!check_signer_suits(job, err) ||
         !build_get_size(job->installed, "cache_size", &job->cache_size, err) ||
         !add_updater(job, err))
         return false;
@@ -88,7 +112,7 @@ static bool prepare(struct ota_job *job, struct err *err)
                                      "not in IMAGES/ gets other bytes than AOSP's tools gave it");
     return build_load_boot_images(job->new, &job->new_images, job->runtime, err) &&
            (!job->old || build_load_boot_images(job->old, &job->old_images, job->runtime, err)) &&
-           check_two_step(job, err);
+           check_two_step(job, err) && check_images_to_install(job, err);
 }
 
 bool ota_uses_blocks(const struct ota_options *options, const struct release *release)
@@ -98,18 +122,17 @@ bool ota_uses_blocks(const struct ota_options *options, const struct release *re
 
 static bool plan_package(struct ota_job *job, struct block_package *blocks, struct err *err)
 {
-    if (package_uses_blocks(job->options, job->new, job->old))
+    if (job->uses_blocks)
         return plan_block_package(blocks, job, err);
     return plan_file_package(job, err);
 }
 
-bool ota_write_package(struct build *new, struct build *old, const struct ota_options *options,
-                       struct storage *out, const struct runtime *runtime, struct err *err)
+bool ota_write_package(const struct build *new, const struct build *old,
+                       const struct ota_options *options, struct storage *out,
+                       const struct runtime *runtime, struct err *err)
 {
     if (!old && (options->downgrade || options->override_timestamp))
         return err_set(err, "only an incremental can lead back: name the installed build with -i");
-    if (!oem_name_build(new, options, err) || (old && !oem_name_build(old, options, err)))
-        return false;
     SCOPED_BLOCK_PACKAGE blocks = {0};
     SCOPED_OTA_JOB job = {
         .options = options,
@@ -118,10 +141,12 @@ bool ota_write_package(struct build *new, struct build *old, const struct ota_op
         .old = old,
         .installed = old ? old : new,
         .updater = options->downgrade ? old : new,
+        .uses_blocks = package_uses_blocks(options, new, old),
         .spool_lock = PTHREAD_MUTEX_INITIALIZER,
     };
-    bool ok = ota_start_extensions(&job, err) && prepare(&job, err) &&
-              plan_package(&job, &blocks, err) && ota_check_hooks(&job, err);
+    bool ok = identify_builds(&job, err) && prepare(&job, err) && ota_start_extensions(&job, err) &&
+              plan_package(&job, &blocks, err) && ota_check_hooks(&job, err) &&
+              warn_of_left_out_images(&job, err);
     ota_stop_extensions(&job);
     return ok && write_package(&job, out, err);
 }

@@ -6,6 +6,13 @@
 #include "model/build.h"
 #include "sign/signer.h"
 
+/* A flag that, if it is given, overrides a setting of the build. */
+enum choice {
+    CHOICE_AS_BUILD_SAYS,
+    CHOICE_YES,
+    CHOICE_NO,
+};
+
 /* Zeroed, it gives the defaults and no signature. */
 struct ota_options {
     const struct signer *signer;
@@ -23,6 +30,13 @@ struct ota_options {
     bool oem_no_mount;           /* recovery has them as properties */
     bool full_radio;             /* these two are for the extensions */
     bool full_bootloader;
+    bool full_boot; /* an incremental has the whole boot image, and does not check the old one */
+    bool force_non_ab;
+    bool retrofit_dynamic_partitions; /* only the metadata says so */
+    enum choice backup;               /* LineageOS's backuptool.sh keeps add-ons */
+    enum choice override_prop;        /* one build for several models: go by no fingerprint */
+    struct props boot_variables;      /* the values that each ro.boot.* can have: "std,pro" */
+    struct props images_to_install;   /* by name: the device, or "" for the fstab's */
     bool wipe_user_data;
     bool no_prereq;              /* let it install over a newer build */
     bool no_aslr;                /* 4.0: undo retouching */
@@ -38,14 +52,15 @@ struct ota_options {
 #define SCOPED_OTA_OPTIONS SCOPED(ota_options_free) struct ota_options
 
 void ota_options_free(struct ota_options *options);
+bool choice_holds(enum choice choice, const struct build *build, const char *setting);
 bool ota_uses_blocks(const struct ota_options *options, const struct release *release);
 
 /*
- * Appends the package to the empty `out`. With no `old` it is a full one. A build whose files go
- * into the package or into an image gains the recovery patch and its script if it has no current
- * ones, and one with OEM properties gains their values.
+ * Appends the package to the empty `out`. With no `old` it is a full one. The builds must have been
+ * through assemble_for_package.
  */
-bool ota_write_package(struct build *new, struct build *old, const struct ota_options *options,
-                       struct storage *out, const struct runtime *runtime, struct err *err);
+bool ota_write_package(const struct build *new, const struct build *old,
+                       const struct ota_options *options, struct storage *out,
+                       const struct runtime *runtime, struct err *err);
 
 #endif

@@ -6,15 +6,12 @@
 #include "edify/parser.h"
 #include "model/build_attrs.h"
 #include "ota/metadata.h"
+#include "ota/package_key.h"
 #include "sign/package_signature.h"
 
 #define SCRIPT_ENTRY "META-INF/com/google/android/updater-script"
-#define UPDATER_ENTRY "META-INF/com/google/android/update-binary"
 /* The metadata and the signature add up to five. */
 #define ENTRY_LIMIT (ZIP_MAX16 - 6)
-
-/* These recoveries keep a package's size in a signed 32-bit number. */
-static const struct sdk_range SMALL_PACKAGE_RELEASES = {14, 20};
 
 static bool add_script(struct ota_job *job, const struct storage *out, struct err *err)
 {
@@ -92,7 +89,7 @@ static bool check_entries(const struct ota_job *job, const struct storage *out, 
 static bool check_size(const struct ota_job *job, const struct zipwriter *writer, uint64_t size,
                        struct err *err)
 {
-    bool small = release_within(&job->installed->release, SMALL_PACKAGE_RELEASES);
+    bool small = release_has(&job->installed->release, FEATURE_SMALL_PACKAGES);
     uint64_t limit = small ? 2 * GIB : 4 * GIB;
     if (size < limit && !writer->is_zip64)
         return true;
@@ -126,6 +123,7 @@ bool write_package(struct ota_job *job, struct storage *out, struct err *err)
 
     struct package_signing signing = {
         .signer = job->options->signer,
+        .hash = package_signature_hash(job),
         .jar_entries = release_has(&job->new->release, FEATURE_JAR_ENTRIES),
         .otacert = release_has(&job->new->release, FEATURE_OTACERT),
     };

@@ -4,38 +4,28 @@
 
 #include "base/text.h"
 #include "ota/extensions.h"
-#include "ota/metadata.h"
 #include "ota/oem.h"
 
 #define PROGRESS_STEPS 50
 /* About what the flash of such devices takes. It only paces the bar. */
 #define BYTES_PER_SECOND (8 * MIB)
 
-static void add_names(struct strings *names, const char *list)
+static void add_names(struct strings *names, const struct strings *added)
 {
-    SCOPED_STRINGS added = str_split(list ? list : "", ", ");
-    for (size_t i = 0; i < added.count; i++) {
-        if (!strings_contain(names, added.items[i]))
-            strings_add(names, added.items[i]);
-    }
-}
-
-static void add_name(struct strings *names, const char *name)
-{
-    if (name && !strings_contain(names, name))
-        strings_add(names, name);
+    for (size_t i = 0; i < added->count; i++)
+        strings_add_once(names, added->items[i]);
 }
 
 /* A recovery from elsewhere may know the phone by any of its names, under either property. */
 static void check_device_name(struct ota_job *job)
 {
+    const char *product = props_get(&job->installed->props, "ro.build.product");
     SCOPED_STRINGS names = {0};
-    add_name(&names, props_get(&job->installed->props, "ro.product.device"));
-    add_name(&names, props_get(&job->new->props, "ro.product.device"));
-    add_name(&names, props_get(&job->installed->props, "ro.build.product"));
-    add_names(&names, props_get(&job->new->settings, "ota_override_device"));
-    for (size_t i = 0; i < job->options->device_names.count; i++)
-        add_name(&names, job->options->device_names.items[i]);
+    add_names(&names, &ota_installed_identity(job)->variants.devices);
+    add_names(&names, &job->new_identity.variants.devices);
+    if (product)
+        strings_add_once(&names, product);
+    add_names(&names, &job->new_identity.other_devices);
 
     for (size_t i = 0; i < names.count; i++)
         edify_add(
@@ -49,20 +39,59 @@ static void check_device_name(struct ota_job *job)
 
 bool script_check_device(struct ota_job *job, struct err *err)
 {
-    uint64_t timestamp = 0;
-    if (!build_timestamp(job->new, &timestamp, err))
-        return false;
     if (!job->old && !job->options->no_prereq)
         edify_add(&job->script,
                   "!less_than_int(%" PRIu64 ", getprop(\"ro.build.date.utc\")) ||\n"
                   "    abort(\"This package is older than the installed build, of \" + "
                   "getprop(\"ro.build.date\") + \".\");\n",
-                  timestamp);
+                  job->new_identity.timestamp);
     if (!build_oem_properties(job->new))
         check_device_name(job);
     else if (!script_check_oem(job, err))
         return false;
     return ota_run_hook(job, HOOK_ASSERTIONS, err);
+}
+
+void script_print_builds(struct ota_job *job)
+{
+    if (job->old)
+        edify_print(&job->script, "Source: %s", job->old_identity.title);
+    edify_print(&job->script, "Target: %s", job->new_identity.title);
+}
+
+bool volume_has_slots(const struct ota_job *job, const struct volume *volume)
+{
+    return volume && volume_has_flag(volume, "slotselect") &&
+           release_has(&job->updater->release, FEATURE_SLOT_SUFFIX);
+}
+
+void script_add_slotted(struct ota_job *job, const struct volume *volume, const char *name)
+{
+    if (volume_has_slots(job, volume))
+        edify_add(&job->script, "add_slot_suffix(%s)", name);
+    else
+        edify_add(&job->script, "%s", name);
+}
+
+void script_add_device(struct ota_job *job, const struct volume *volume)
+{
+    bool is_dynamic = volume_has_flag(volume, "logical") &&
+                      release_has(&job->updater->release, FEATURE_DYNAMIC_PARTITIONS);
+    if (is_dynamic)
+        edify_add(&job->script, "map_partition(");
+    script_add_slotted(job, volume, volume->device);
+    if (is_dynamic)
+        edify_add(&job->script, ")");
+}
+
+bool script_find_volume(const struct ota_job *job, const char *mount_point,
+                        const struct volume **volume, struct err *err)
+{
+    /* With system as root, the fstab may have it at "/". */
+    const struct volume *system = build_volume_of(job->installed, "system");
+    if (system && str_equal(mount_point, "/system"))
+        mount_point = system->mount_point;
+    return build_require_volume(job->installed, mount_point, volume, err);
 }
 
 void script_check_cache(struct ota_job *job)
@@ -84,15 +113,16 @@ void script_unmount_if_mounted(struct ota_job *job, const char *mount_point)
 bool script_format(struct ota_job *job, const char *mount_point, struct err *err)
 {
     const struct volume *volume = NULL;
-    if (!build_require_volume(job->installed, mount_point, &volume, err))
+    if (!script_find_volume(job, mount_point, &volume, err))
         return false;
     if (str_equal(volume->fs_type, "f2fs") && !release_has(&job->updater->release, FEATURE_F2FS))
         return err_set(err, "%s: the updater of Android %s cannot format %s as f2fs",
                        job->updater->origin, job->updater->release.name, mount_point);
     SCOPED_FREE char *length = str_format("%" PRId64, volume->length);
     script_unmount_if_mounted(job, mount_point);
-    edify_add(&job->script, "format(%s, %s, %s, %s", volume->fs_type, volume_medium(volume),
-              volume->device, length);
+    edify_add(&job->script, "format(%s, %s, ", volume->fs_type, volume_medium(volume));
+    script_add_device(job, volume);
+    edify_add(&job->script, ", %s", length);
     if (release_has(&job->updater->release, FEATURE_FORMAT_MOUNT_POINT))
         edify_add(&job->script, ", %s", mount_point);
     edify_add(&job->script, ")");
@@ -119,19 +149,26 @@ static char *mount_options_of(const struct build *build, const struct volume *vo
     return strings_join(&options, ",");
 }
 
-bool script_mount(struct ota_job *job, const char *mount_point, struct err *err)
+void script_add_mount_call(struct ota_job *job, const struct volume *volume,
+                           const char *mount_point)
 {
-    const struct volume *volume = NULL;
-    if (!build_require_volume(job->installed, mount_point, &volume, err))
-        return false;
-    /* A recovery from elsewhere may have left it mounted read-only. */
-    script_unmount_if_mounted(job, mount_point);
-    edify_add(&job->script, "mount(%s, %s, %s, %s", volume->fs_type, volume_medium(volume),
-              volume->device, mount_point);
+    edify_add(&job->script, "mount(%s, %s, ", volume->fs_type, volume_medium(volume));
+    script_add_device(job, volume);
+    edify_add(&job->script, ", %s", mount_point);
     SCOPED_FREE char *options = mount_options_of(job->installed, volume);
     if (*options && release_has(&job->updater->release, FEATURE_MOUNT_OPTIONS))
         edify_add(&job->script, ", %s", options);
     edify_add(&job->script, ")");
+}
+
+bool script_mount(struct ota_job *job, const char *mount_point, struct err *err)
+{
+    const struct volume *volume = NULL;
+    if (!script_find_volume(job, mount_point, &volume, err))
+        return false;
+    /* A recovery from elsewhere may have left it mounted read-only. */
+    script_unmount_if_mounted(job, mount_point);
+    script_add_mount_call(job, volume, mount_point);
     edify_or_abort(&job->script, "Cannot mount %s.", mount_point);
     return true;
 }
@@ -139,6 +176,13 @@ bool script_mount(struct ota_job *job, const char *mount_point, struct err *err)
 void script_unmount(struct ota_job *job, const char *mount_point)
 {
     edify_add(&job->script, "unmount(%s);\n", mount_point);
+}
+
+bool has_set_metadata(const struct ota_job *job)
+{
+    const struct release *release = &job->updater->release;
+    return release_has(release, FEATURE_SET_METADATA) ||
+           !release_has(release, FEATURE_FILE_PACKAGES);
 }
 
 bool script_wipe_user_data(struct ota_job *job, struct err *err)

@@ -9,14 +9,29 @@
 
 /* The device's name or OEM properties, a full package's date, and the extensions' assertions. */
 bool script_check_device(struct ota_job *job, struct err *err);
+void script_print_builds(struct ota_job *job);
 /* For `job->cache_needed`. */
 void script_check_cache(struct ota_job *job);
+
+/* A row of the installed build's fstab. "/system" also finds a system that is the root. */
+bool script_find_volume(const struct ota_job *job, const char *mount_point,
+                        const struct volume **volume, struct err *err);
+/* Whether its device's name needs the running slot's suffix. `volume` may be NULL. */
+bool volume_has_slots(const struct ota_job *job, const struct volume *volume);
+/* These three add an expression: `name` with that suffix, the volume's device, and its mount. */
+void script_add_slotted(struct ota_job *job, const struct volume *volume, const char *name);
+void script_add_device(struct ota_job *job, const struct volume *volume);
+void script_add_mount_call(struct ota_job *job, const struct volume *volume,
+                           const char *mount_point);
 
 /* These three go by the installed build's fstab. The first two unmount it if it is mounted. */
 bool script_format(struct ota_job *job, const char *mount_point, struct err *err);
 bool script_mount(struct ota_job *job, const char *mount_point, struct err *err);
 void script_unmount(struct ota_job *job, const char *mount_point);
 void script_unmount_if_mounted(struct ota_job *job, const char *mount_point);
+
+/* Else it has set_perm. From Android 8 on, the stock updater has neither, and LineageOS's this. */
+bool has_set_metadata(const struct ota_job *job);
 
 /* These two do nothing unless the options ask for it. */
 bool script_wipe_user_data(struct ota_job *job, struct err *err);

@@ -8,9 +8,6 @@
 /* With verified boot, a copy of recovery that is signed for the boot partition. */
 #define STAND_IN_ENTRY "recovery-two-step.img"
 
-/* Their get_stage takes a second argument. */
-static const struct sdk_range NAMED_STAGE_RELEASES = {14, 20};
-
 static const struct node *find_stand_in(const struct build *build)
 {
     const struct node *node = tree_find_file(&build->tree, "OTA/" STAND_IN_ENTRY);
@@ -58,7 +55,7 @@ static const char *misc_device(const struct ota_job *job)
 static void add_get_stage(struct ota_job *job)
 {
     edify_add(&job->script, "get_stage(%s", misc_device(job));
-    if (release_within(&job->updater->release, NAMED_STAGE_RELEASES))
+    if (release_has(&job->updater->release, FEATURE_NAMED_STAGE))
         edify_add(&job->script, ", %s", "stage");
     edify_add(&job->script, ")");
 }

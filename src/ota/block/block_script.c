@@ -3,15 +3,12 @@
 #include "ota/block/partition_steps.h"
 #include "ota/extensions.h"
 #include "ota/firmware.h"
+#include "ota/install_tools.h"
 #include "ota/script_steps.h"
 #include "ota/two_step.h"
 
 #define OPERATIONS_ENTRY "dynamic_partitions_op_list"
 #define PARTITIONS_SHARE 0.9
-
-/* Images that verified boot ties to the others, and that only the device's extensions can place. */
-static const char *const COMPANION_IMAGES[] = {"vbmeta.img", "vbmeta_system.img",
-                                               "vbmeta_vendor.img", "dtbo.img", "vendor_boot.img"};
 
 static bool check_installed_build(const struct block_package *package,
                                   const struct boot_update *boot, struct err *err)
@@ -55,39 +52,26 @@ static void lay_out_dynamic_partitions(const struct block_package *package)
     edify_or_abort(&job->script, "Cannot lay out the dynamic partitions.");
 }
 
-static void warn_of_companion_images(const struct ota_job *job)
-{
-    for (size_t i = 0; i < ARRAY_COUNT(COMPANION_IMAGES); i++) {
-        SCOPED_FREE char *path = str_format("IMAGES/%s", COMPANION_IMAGES[i]);
-        bool is_carried = false;
-        for (size_t j = 0; j < job->entries.count; j++)
-            is_carried |= strstr(job->entries.items[j].name, COMPANION_IMAGES[i]) != NULL;
-        if (!is_carried && tree_find_file(&job->new->tree, path))
-            report_warning(job->runtime,
-                           "%s: %s is not in the package: only the device's releasetools.py knows "
-                           "where it goes",
-                           job->new->origin, path);
-    }
-}
-
 static bool install(const struct block_package *package, const struct boot_update *boot,
                     struct err *err)
 {
     struct ota_job *job = package->job;
-    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err))
+    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_start_install_tools(job, err))
         return false;
     for (size_t i = 0; i < package->partitions.count; i++)
         script_unmount_partition(package, &package->partitions.items[i]);
     update_partitions(package, true);
     lay_out_dynamic_partitions(package);
     update_partitions(package, false);
+    if (!ota_run_hook(job, HOOK_BLOCK_DIFFERENCES, err) ||
+        (!job->old && !ota_run_hook(job, HOOK_POST_VALIDATE, err)) ||
+        !script_restore_add_ons(job, err))
+        return false;
 
     script_progress_timed(job, 1 - PARTITIONS_SHARE, job->new_images.boot.size);
-    if (!script_update_boot(job, boot, err) || !ota_run_hook(job, HOOK_INSTALL_END, err) ||
-        !script_install_firmware(job, err) || !script_add_extra(job, err))
-        return false;
-    warn_of_companion_images(job);
-    return script_wipe_user_data(job, err);
+    return script_update_boot(job, boot, err) && ota_run_hook(job, HOOK_INSTALL_END, err) &&
+           script_install_firmware(job, err) && script_add_extra(job, err) &&
+           script_wipe_user_data(job, err);
 }
 
 bool write_block_script(const struct block_package *package, const struct boot_update *boot,
@@ -96,10 +80,7 @@ bool write_block_script(const struct block_package *package, const struct boot_u
     struct ota_job *job = package->job;
     if (!script_check_device(job, err))
         return false;
-    if (job->old)
-        edify_print(&job->script, "Source: %s",
-                    props_get(&job->old->props, "ro.build.fingerprint"));
-    edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
+    script_print_builds(job);
     if (!script_begin_first_stage(job, err) ||
         (job->old && !check_installed_build(package, boot, err)) ||
         !script_end_first_stage(job, err) || !install(package, boot, err))

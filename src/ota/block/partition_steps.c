@@ -35,14 +35,24 @@ static bool is_patched(const struct block_partition *partition)
     return partition->has_old_image && !partition->update.is_unchanged;
 }
 
+static void add_name_or_device(struct subject subject)
+{
+    const struct block_partition *partition = subject.partition;
+    struct ota_job *job = subject.package->job;
+    /* One that is new in super has a row only in the new build's fstab. */
+    const struct volume *volume = build_volume_of(job->installed, partition->name);
+    script_add_slotted(job, volume ? volume : build_volume_of(job->new, partition->name),
+                       partition->device ? partition->device : partition->name);
+}
+
 /* "FUNCTION(DEVICE", with the rest to follow. */
 static void open_call(struct subject subject, const char *function)
 {
-    buffer_printf(&subject.script->text, "%s(", function);
-    if (subject.partition->device)
-        edify_add(subject.script, "%s", subject.partition->device);
-    else
-        edify_add(subject.script, "map_partition(%s)", subject.partition->name);
+    bool is_dynamic = !subject.partition->device;
+    buffer_printf(&subject.script->text, "%s(%s", function, is_dynamic ? "map_partition(" : "");
+    add_name_or_device(subject);
+    if (is_dynamic)
+        edify_add(subject.script, ")");
 }
 
 static void add_range_call(struct subject subject, const char *function, enum range_check_id id)
@@ -257,6 +267,9 @@ void script_update_partition(const struct block_package *package,
     }
     if (package->job->options->verify)
         add_result_check(subject, RANGES_KEPT);
-    if (!partition->device)
-        edify_add(subject.script, "unmap_partition(%s);\n", partition->name);
+    if (!partition->device) {
+        edify_add(subject.script, "unmap_partition(");
+        add_name_or_device(subject);
+        edify_add(subject.script, ");\n");
+    }
 }

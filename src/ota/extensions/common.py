@@ -6,51 +6,73 @@ import os
 import subprocess
 import tempfile
 import zipfile
+from functools import cached_property
 from typing import IO, Any, Iterable, NoReturn
 
 from shim_builds import Build, InfoDict, Package, name_of
+from shim_builds import ExternalError as ExternalError
 from shim_channel import OTAFORGE
 from shim_python2 import Data, binary_of
 
 BLOCK_SIZE = 4096
 PARTITION_TYPES = {"yaffs2": "MTD", "mtd": "MTD", "emmc": "EMMC", "ext2": "EMMC", "ext3": "EMMC",
-                   "ext4": "EMMC", "f2fs": "EMMC", "squashfs": "EMMC", "vfat": "EMMC"}
+                   "ext4": "EMMC", "f2fs": "EMMC", "squashfs": "EMMC", "erofs": "EMMC",
+                   "vfat": "EMMC", "bml": "BML"}
 
 
 def __getattr__(name: str) -> NoReturn:
     raise AttributeError(f"otaforge does not offer common.{name}")
 
 
-class ExternalError(RuntimeError):
-    pass
+class ErrorCode:
+    """The numbers with which AOSP's scripts start a message, and which recovery logs."""
+
+    SYSTEM_VERIFICATION_FAILURE = 1000
+    SYSTEM_UPDATE_FAILURE = 1001
+    VENDOR_VERIFICATION_FAILURE = 2000
+    VENDOR_UPDATE_FAILURE = 2001
+    OEM_PROP_MISMATCH = 3000
+    FINGERPRINT_MISMATCH = 3001
+    THUMBPRINT_MISMATCH = 3002
+    OLDER_BUILD = 3003
+    DEVICE_MISMATCH = 3004
+    BAD_PATCH_FILE = 3005
+    INSUFFICIENT_CACHE_SPACE = 3006
+    TUNE_PARTITION_FAILURE = 3007
+    APPLY_PATCH_FAILURE = 3008
 
 
 class Builds:
-    """What `info` and OPTIONS both say of the builds. "input" is the target."""
+    """What `info` and OPTIONS both say of the builds. "input" is the target.
+
+    Hooks assign to these members, which a cached_property allows and a property does not.
+    """
 
     target_zip: Build
     source_zip: Build | None = None
     extras: dict[str, str]
 
-    @property
+    @cached_property
     def input_zip(self) -> Build:
         return self.target_zip
 
-    @property
+    @cached_property
     def target_info_dict(self) -> InfoDict:
         return self.target_zip.info_dict
 
-    @property
+    @cached_property
     def source_info_dict(self) -> InfoDict | None:
         return self.source_zip.info_dict if self.source_zip else None
 
-    @property
+    @cached_property
     def target_tmp(self) -> str:
         return self.target_zip.unpacked
 
-    input_tmp = target_tmp
+    @cached_property
+    def input_tmp(self) -> str:
+        return self.target_zip.unpacked
 
-    @property
+    @cached_property
     def source_tmp(self) -> str | None:
         return self.source_zip.unpacked if self.source_zip else None
 
@@ -64,6 +86,9 @@ class Options(Builds):
     full_radio = False
     full_bootloader = False
     two_step = False
+    downgrade = False
+    verify = False
+    backuptool = False
     verbose = False
     patch_threshold = 0.95
 
@@ -126,20 +151,48 @@ class DataImage:
         self.data = Data(image)
 
 
-class BlockDifference:
-    """For firmware. It writes the whole image, so the partition may hold anything before."""
+class EmptyImage:
+    """A partition that the new build no longer has."""
 
-    def __init__(self, partition: str, tgt: DataImage, src: object = None, **unused: object):
+
+class UserImage:
+    """The image of one of the build's file systems."""
+
+    def __init__(self, partition: str) -> None:
+        self.partition = partition
+
+
+def GetUserImage(which: str, *unused: object, **unused_too: object) -> UserImage:
+    return UserImage(which)
+
+
+GetSparseImage = GetUserImage
+
+
+class BlockDifference:
+    """Firmware is written whole, so the partition may hold anything before.
+
+    otaforge itself updates the build's file systems, and removes the dynamic ones that are gone.
+    """
+
+    required_cache = 0
+
+    def __init__(self, partition: str, tgt: DataImage | UserImage | EmptyImage, src: object = None,
+                 *unused: object, **unused_too: object):
         self.partition = partition
         self.tgt = tgt
+        self.src = src
 
     def WriteVerifyScript(self, script: Any, touched_blocks_only: bool = False) -> None:
         """Nothing is read from the partition, so there is nothing to check first."""
 
     def WriteScript(self, script: Any, output_zip: Package, *unused: object,
                     **unused_too: object) -> None:
-        ZipWriteStr(output_zip, f"{self.partition}.img", self.tgt.data)
-        script.WriteRawImage(f"/{self.partition}", f"{self.partition}.img")
+        if isinstance(self.tgt, UserImage):
+            script.add_step("update_partition", self.tgt.partition)
+        elif not isinstance(self.tgt, EmptyImage):
+            ZipWriteStr(output_zip, f"{self.partition}.img", self.tgt.data)
+            script.WriteRawImage(f"/{self.partition}", f"{self.partition}.img")
 
 
 def ComputeDifferences(diffs: Iterable[Difference]) -> None:
@@ -163,11 +216,23 @@ def ZipWrite(zip_file: Package | zipfile.ZipFile, filename: str, arcname: str | 
         ZipWriteStr(zip_file, (arcname or filename).lstrip("/"), file.read(), perms, compress_type)
 
 
-def GetTypeAndDevice(mount_point: str, info: Any) -> tuple[str, str]:
+def ZipClose(zip_file: zipfile.ZipFile) -> None:
+    zip_file.close()
+
+
+def GetTypeAndDevice(mount_point: str, info: Any, check_no_slot: bool = True) -> tuple[str, str]:
     row = info["fstab"][mount_point]
     if not row.medium:
         raise KeyError(f"no stock updater knows the type {row.fs_type} of {mount_point}")
+    if row.slotselect and check_no_slot:
+        raise ExternalError(f"{mount_point} has slots; call GetTypeAndDeviceExpr")
     return row.medium, row.device
+
+
+def GetTypeAndDeviceExpr(mount_point: str, info: Any) -> tuple[str, str]:
+    medium, device = GetTypeAndDevice(mount_point, info, check_no_slot=False)
+    text = OTAFORGE.ask_text("quote", device)
+    return medium, f"add_slot_suffix({text})" if info["fstab"][mount_point].slotselect else text
 
 
 def GetBootableImage(name: str, prebuilt_name: str, unpack_dir: str, tree_subdir: str,
@@ -188,6 +253,15 @@ def LoadInfoDict(input_zip: Build) -> InfoDict:
     return input_zip.info_dict
 
 
+def BuildInfo(info_dict: InfoDict, *unused: object, **unused_too: object) -> InfoDict:
+    return info_dict
+
+
+def LoadDictionaryFromFile(path: str) -> dict[str, str]:
+    with open(path, encoding="utf-8") as file:
+        return LoadDictionaryFromLines(file)
+
+
 def LoadDictionaryFromLines(lines: Iterable[object]) -> dict[str, str]:
     texts = (str(line).strip() for line in lines)
     pairs = (text.split("=", 1) for text in texts if "=" in text and not text.startswith("#"))
@@ -206,3 +280,12 @@ def MakeTempFile(prefix: str = "tmp", suffix: str = "") -> str:
 
 def Run(args: list[str], verbose: object = None, **options: Any) -> subprocess.Popen[Any]:
     return subprocess.Popen(args, **options)
+
+
+def RunAndCheckOutput(args: list[str], verbose: object = None, **options: Any) -> Any:
+    defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "universal_newlines": True}
+    process = Run(args, **{**defaults, **options})
+    output = process.communicate()[0]
+    if process.returncode != 0:
+        raise ExternalError(f"{args[0]} ended with status {process.returncode}: {output}")
+    return output

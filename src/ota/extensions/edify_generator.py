@@ -8,7 +8,8 @@ from shim_channel import OTAFORGE
 
 SAVED_SOURCE = "/cache/saved.file"
 UNFINISHED_LINE = re.compile(r"(\|\||&&|[,(+])\s*$")
-MOUNT = re.compile(r'\bmount\((?:\s*"[^"]*",){3}\s*"([^"]*)"|\bunmount\("([^"]*)"\)')
+# The device, a mount's third argument, may be a call such as map_partition("system").
+MOUNT = re.compile(r'\bmount\((?:[^",;]*"[^"]*"\)*,){3}\s*"([^"]*)"|\bunmount\("([^"]*)"\)')
 
 
 def quoted(*values: object) -> str:
@@ -81,6 +82,12 @@ class EdifyGenerator:
         """Adds a step that otaforge writes as it does for itself."""
         self.script += split_statements(OTAFORGE.ask_text(*request))
 
+    def known(self, mount_point: str) -> str:
+        """A hook may catch the KeyError for a partition that the fstab lacks."""
+        if mount_point not in self.fstab:
+            raise KeyError(f"recovery.fstab has no row for {mount_point}")
+        return mount_point
+
     def assert_property(self, key: str, values: Iterable[object]) -> None:
         wanted = [str(value) for value in values]
         if not wanted:
@@ -130,13 +137,17 @@ class EdifyGenerator:
     def AssertSomeFingerprint(self, *fingerprints: str) -> None:
         self.assert_property("ro.build.fingerprint", fingerprints)
 
-    def AssertOlderBuild(self, timestamp: int, timestamp_text: str) -> None:
+    def AssertSomeThumbprint(self, *thumbprints: str) -> None:
+        self.assert_property("ro.build.thumbprint", thumbprints)
+
+    def AssertOlderBuild(self, timestamp: int, timestamp_text: str = "") -> None:
         self.add_checked(f'!less_than_int({int(timestamp)}, getprop("ro.build.date.utc"))',
-                         f"This package, of {timestamp_text}, is older than the installed build.")
+                         f"This package, of {timestamp_text or timestamp}, is older than the "
+                         "installed build.")
 
     def Mount(self, mount_point: str, mount_options_by_format: object = None) -> None:
         """The options are always those of recovery_mount_options."""
-        self.add_step("mount", self.fstab[mount_point].mount_point)
+        self.add_step("mount", self.known(mount_point))
 
     def Unmount(self, mount_point: str) -> None:
         self.script.append(f"unmount({quoted(mount_point)});")
@@ -146,7 +157,15 @@ class EdifyGenerator:
             self.Unmount(mount_point)
 
     def FormatPartition(self, partition: str) -> None:
-        self.add_step("format", self.fstab[partition].mount_point)
+        self.add_step("format", self.known(partition))
+
+    def WipeBlockDevice(self, partition: str) -> None:
+        size = self.info[partition.lstrip("/") + "_size"]
+        self.script.append(f"wipe_block_device({quoted(self.fstab[partition].device, size)});")
+
+    def RunBackup(self, command: str, *unused: object, **unused_too: object) -> None:
+        """The tool's arguments are those of the build's release."""
+        self.add_step("run_backuptool", command)
 
     def TunePartition(self, partition: str, *options: str) -> None:
         row = self.fstab[partition]
@@ -168,6 +187,10 @@ class EdifyGenerator:
 
     def DeleteFiles(self, file_list: Iterable[str]) -> None:
         self.script += [f"delete({quoted(path)});" for path in file_list]
+
+    def DeleteFilesIfNotMatching(self, file_list: Iterable[tuple[str, str]]) -> None:
+        self.script += [f"sha1_check(read_file({quoted(path)}), {quoted(sha1)}) || "
+                        f"delete({quoted(path)});" for path, sha1 in file_list]
 
     def RenameFile(self, srcfile: str, tgtfile: str) -> None:
         self.script.append(f"rename({quoted(srcfile, tgtfile)});")
@@ -226,6 +249,15 @@ class EdifyGenerator:
         self.add_checked(
             f"patch_partition({quoted(target, source)}, package_extract_file({quoted(patch)}))",
             f"Cannot patch {source}.")
+
+    def PatchPartitionExprCheck(self, target_expr: str, source_expr: str) -> None:
+        self.add_checked(f"patch_partition_check({target_expr}, {source_expr})",
+                         "A partition has unexpected contents.")
+
+    def PatchPartitionExpr(self, target_expr: str, source_expr: str, patch_expr: str) -> None:
+        self.add_checked(
+            f"patch_partition({target_expr}, {source_expr}, package_extract_file({patch_expr}))",
+            "Cannot patch a partition.")
 
     def ApplyPatch(
         self, srcfile: str, tgtfile: str, tgtsize: int, tgtsha1: str, *patchpairs: str

@@ -35,20 +35,25 @@ static bool read_from_host(struct releasetools *found, struct err *err)
     return text_read_file(found->path, &found->source, err);
 }
 
-/* A product directory is the user's own work. A zip may be anyone's. */
+/* A directory is the user's own work. A zip may be anyone's. */
 static bool is_trusted(const struct ota_job *job)
 {
     return job->options->trust_extensions || directory_exists(job->new->origin);
+}
+
+/* `place` counts from the working directory, else from the product directory. */
+static char *file_of_setting(const struct ota_job *job, const char *place)
+{
+    SCOPED_FREE char *in_product = path_join(job->new->origin, place);
+    char *path = file_at(place);
+    return path || *place == '/' ? path : file_at(in_product);
 }
 
 static bool follow_setting(const struct ota_job *job, const char *place, struct releasetools *found,
                            struct err *err)
 {
     const char *origin = job->new->origin;
-    SCOPED_FREE char *in_product = path_join(origin, place);
-    found->path = file_at(place);
-    if (!found->path && *place != '/')
-        found->path = file_at(in_product);
+    found->path = file_of_setting(job, place);
     /* A zip may point to a device tree, but not pick any other program of this machine. */
     if (found->path && !is_trusted(job) && !str_equal(path_basename(found->path), USUAL_NAME))
         return err_set(err, "%s: its tool_extensions names the program %s; " CHOICES, origin,
@@ -64,6 +69,37 @@ static bool follow_setting(const struct ota_job *job, const char *place, struct 
     return true;
 }
 
+/*
+ * Within the source tree, the build's copy equals the device tree's file. That one needs no trust,
+ * and has the modules that it imports beside it.
+ */
+static bool find_original(const struct ota_job *job, struct releasetools *found)
+{
+    const char *place = props_get(&job->new->settings, "tool_extensions");
+    SCOPED_FREE char *path = place ? file_of_setting(job, place) : NULL;
+    SCOPED_BUFFER source = {0};
+    struct err unreadable;
+    if (!path || (!is_trusted(job) && !str_equal(path_basename(path), USUAL_NAME)) ||
+        !text_read_file(path, &source, &unreadable) ||
+        !span_equal(buffer_span(&source), buffer_span(&found->source)))
+        return false;
+    found->path = str_copy(path);
+    found->is_on_host = true;
+    return true;
+}
+
+static bool take_from_build(const struct ota_job *job, struct releasetools *found, struct err *err)
+{
+    if (!build_read_text(job->new, IN_BUILD, &found->source, err))
+        return false;
+    if (find_original(job, found))
+        return true;
+    if (!is_trusted(job))
+        return err_set(err, "%s holds the program " IN_BUILD "; " CHOICES, job->new->origin);
+    found->path = path_join(job->new->origin, IN_BUILD);
+    return true;
+}
+
 bool releasetools_locate(const struct ota_job *job, struct releasetools *found, struct err *err)
 {
     const char *given = job->options->extensions;
@@ -75,12 +111,8 @@ bool releasetools_locate(const struct ota_job *job, struct releasetools *found, 
             return err_set(err, "%s: no such file, and no folder with a releasetools.py", given);
         return read_from_host(found, err);
     }
-    if (tree_find(&job->new->tree, IN_BUILD)) {
-        if (!is_trusted(job))
-            return err_set(err, "%s holds the program " IN_BUILD "; " CHOICES, job->new->origin);
-        found->path = path_join(job->new->origin, IN_BUILD);
-        return build_read_text(job->new, IN_BUILD, &found->source, err);
-    }
+    if (tree_find(&job->new->tree, IN_BUILD))
+        return take_from_build(job, found, err);
     const char *place = props_get(&job->new->settings, "tool_extensions");
     return !place || follow_setting(job, place, found, err);
 }

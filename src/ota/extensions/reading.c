@@ -6,6 +6,8 @@
 
 #include "base/files.h"
 #include "ota/extensions/requests.h"
+#include "ota/metadata.h"
+#include "ota/script_steps.h"
 
 /* Hooks parse it, and no device gets it, so they see it decoded like any other text. */
 #define ANDROID_INFO "OTA/android-info.txt"
@@ -15,6 +17,12 @@ static const struct build *build_of(const struct request *request)
 {
     bool old = request->job->old && str_equal(request_text(request, 0), "old");
     return old ? request->job->old : request->job->new;
+}
+
+static const struct build_identity *identity_of(const struct request *request)
+{
+    const struct ota_job *job = request->job;
+    return build_of(request) == job->new ? &job->new_identity : &job->old_identity;
 }
 
 static bool is_about_package(const struct request *request)
@@ -48,7 +56,10 @@ static bool give_facts(struct request *request, struct err *err)
         {"full_radio", job->options->full_radio},
         {"full_bootloader", job->options->full_bootloader},
         {"two_step", job->options->two_step},
-        {"set_metadata", release_has(&job->updater->release, FEATURE_SET_METADATA)},
+        {"downgrade", job->options->downgrade},
+        {"verify", job->options->verify},
+        {"backuptool", choice_holds(job->options->backup, job->new, "ota_backuptool")},
+        {"set_metadata", has_set_metadata(job)},
         {"patch_partition", release_has(&job->updater->release, FEATURE_PATCH_PARTITION)},
     };
     for (size_t i = 0; i < ARRAY_COUNT(facts); i++) {
@@ -79,7 +90,64 @@ static bool give_extras(struct request *request, struct err *err)
 static bool give_props(struct request *request, struct err *err)
 {
     (void)err;
-    add_pairs(request, &build_of(request)->props);
+    add_pairs(request, &identity_of(request)->props);
+    return true;
+}
+
+static bool give_file_systems(struct request *request, struct err *err)
+{
+    (void)err;
+    const struct build *build = build_of(request);
+    SCOPED_STRINGS names = standard_file_systems();
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        if (partition_is_updated_file_system(&build->partitions.items[i]))
+            strings_add_once(&names, build->partitions.items[i].name);
+    }
+    for (size_t i = 0; i < names.count; i++)
+        message_add_text(&request->reply, names.items[i]);
+    return true;
+}
+
+/* One file system's own build.prop. It may lie in etc/, and the file system within the system. */
+static bool give_partition_props(struct request *request, struct err *err)
+{
+    const struct build *build = build_of(request);
+    const char *name = request_text(request, 1);
+    SCOPED_FREE char *folder = partition_folder_name(name);
+    SCOPED_STRINGS paths = {0};
+    strings_add_owned(&paths, str_format("%s/etc/build.prop", folder));
+    strings_add_owned(&paths, str_format("%s/build.prop", folder));
+    strings_add_owned(&paths, str_format("SYSTEM/%s/etc/build.prop", name));
+    strings_add_owned(&paths, str_format("SYSTEM/%s/build.prop", name));
+    for (size_t i = 0; i < paths.count; i++) {
+        SCOPED_BUFFER raw = {0};
+        SCOPED_PROPS props = {0};
+        if (!tree_find_file(&build->tree, paths.items[i]))
+            continue;
+        if (!build_read_small_file(build, paths.items[i], &raw, err))
+            return false;
+        if (!props_parse(&props, buffer_span(&raw), props_dialect_of(&build->release), err))
+            return err_wrap(err, "%s: %s", build->origin, paths.items[i]);
+        add_pairs(request, &props);
+        break;
+    }
+    return true;
+}
+
+static bool give_identity(struct request *request, struct err *err)
+{
+    (void)err;
+    const struct build_identity *identity = identity_of(request);
+    add_pair(request, identity->device, identity->title);
+    return true;
+}
+
+static bool give_metadata(struct request *request, struct err *err)
+{
+    (void)err;
+    SCOPED_PROPS metadata = {0};
+    metadata_add_builds(request->job, &metadata);
+    add_pairs(request, &metadata);
     return true;
 }
 
@@ -107,8 +175,9 @@ static bool give_fstab(struct request *request, struct err *err)
         const struct volume *volume = &fstab->items[i];
         SCOPED_FREE char *length = str_format("%" PRId64, volume->length);
         const char *medium = volume_medium(volume);
-        const char *columns[] = {volume->mount_point,   volume->fs_type,     volume->device, length,
-                                 volume->mount_options, medium ? medium : ""};
+        const char *columns[] = {
+            volume->mount_point,   volume->fs_type, volume->device,      length,
+            volume->mount_options, volume->flags,   medium ? medium : ""};
         for (size_t j = 0; j < ARRAY_COUNT(columns); j++)
             message_add_text(&request->reply, columns[j]);
     }
@@ -144,16 +213,6 @@ static bool give_listing(struct request *request, struct err *err)
     return true;
 }
 
-bool load_package_entry(const struct ota_job *job, const char *name, struct buffer *bytes,
-                        struct err *err)
-{
-    for (size_t i = 0; i < job->entries.count; i++) {
-        if (str_equal(job->entries.items[i].name, name))
-            return content_load(&job->entries.items[i].content, bytes, err);
-    }
-    return err_set(err, "the package has no %s", name);
-}
-
 static bool load_node(const struct build *build, const char *path, struct buffer *bytes,
                       struct err *err)
 {
@@ -170,7 +229,7 @@ static bool give_file(struct request *request, struct err *err)
 {
     const char *name = request_text(request, 1);
     SCOPED_BUFFER bytes = {0};
-    bool ok = is_about_package(request) ? load_package_entry(request->job, name, &bytes, err)
+    bool ok = is_about_package(request) ? ota_load_entry(request->job, name, &bytes, err)
                                         : load_node(build_of(request), name, &bytes, err);
     message_add(&request->reply, buffer_span(&bytes));
     if (str_equal(request_text(request, 0), "new"))
@@ -183,10 +242,12 @@ static bool give_boot_image(struct request *request, struct err *err)
     const char *name = request_text(request, 1);
     if (!str_equal(name, "boot") && !str_equal(name, "recovery"))
         return err_set(err, "GetBootableImage makes boot and recovery, but not %s", name);
-    SCOPED_BUFFER image = {0};
-    bool ok = build_boot_image(build_of(request), name, &image, err);
-    message_add(&request->reply, buffer_span(&image));
-    return ok;
+    const struct ota_job *job = request->job;
+    const struct boot_images *images =
+        build_of(request) == job->new ? &job->new_images : &job->old_images;
+    message_add(&request->reply,
+                buffer_span(str_equal(name, "boot") ? &images->boot : &images->recovery));
+    return true;
 }
 
 static bool unpack_node(const struct node *node, const char *path, struct err *err)
@@ -226,6 +287,10 @@ const struct request_kind READING_REQUESTS[] = {
     {"source", 0, 0, give_source},
     {"extras", 0, 0, give_extras},
     {"props", 1, 0, give_props},
+    {"file_systems", 1, 0, give_file_systems},
+    {"partition_props", 2, 0, give_partition_props},
+    {"identity", 1, 0, give_identity},
+    {"metadata_so_far", 0, 0, give_metadata},
     {"settings", 1, 0, give_settings},
     {"fstab", 1, 0, give_fstab},
     {"list", 1, 0, give_listing},

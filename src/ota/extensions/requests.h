@@ -26,10 +26,6 @@ static inline const char *request_text(const struct request *request, size_t ind
     return (const char *)request->args[index].data;
 }
 
-/* Replaces `bytes` with an entry of the package so far. */
-bool load_package_entry(const struct ota_job *job, const char *name, struct buffer *bytes,
-                        struct err *err);
-
 /* Each list ends with a NULL name. */
 extern const struct request_kind READING_REQUESTS[];
 extern const struct request_kind WRITING_REQUESTS[];

@@ -15,15 +15,20 @@ NUMERIC_SETTINGS = ("recovery_api_version", "fstab_version", "blocksize", "boot_
                     "recovery_size", "system_size", "vendor_size", "userdata_size", "cache_size")
 
 
+class ExternalError(RuntimeError):
+    pass
+
+
 class Partition:
     """A row of recovery.fstab."""
 
     device2 = None
 
     def __init__(self, columns: list[str]) -> None:
-        self.mount_point, self.fs_type, self.device, length, options, medium = columns
+        self.mount_point, self.fs_type, self.device, length, options, flags, medium = columns
         self.length = int(length)
-        self.medium = medium  # "EMMC" or "MTD"; empty for a type that no stock updater knows
+        self.medium = medium  # "EMMC", "MTD" or "BML"; empty for a type that no updater knows
+        self.slotselect = "slotselect" in flags.split(",")
         contexts = (option for option in options.split(",") if option.startswith("context="))
         self.context = next(contexts, None)
 
@@ -34,21 +39,61 @@ class Fstab(dict):  # type: ignore[type-arg]  # Python 3.8 cannot subscript dict
 
 
 class Properties(dict):  # type: ignore[type-arg]
+    """Older hooks take it for a dictionary, and newer ones for a PartitionBuildProps."""
+
+    @property
+    def build_props(self) -> Properties:
+        return self
+
     def GetProp(self, key: str) -> str | None:
         return self.get(key)
 
 
 class InfoDict(dict):  # type: ignore[type-arg]
-    """misc_info.txt, with the keys "build.prop" and "fstab" added."""
+    """misc_info.txt, with the keys "build.prop", "NAME.build.prop" and "fstab" added.
+
+    It also stands in for BuildInfo, which newer hooks get in place of the dictionary.
+    """
+
+    device: str
+    fingerprint: str
+    oem_props = None
+
+    @property
+    def info_dict(self) -> InfoDict:
+        return self
+
+    @property
+    def is_ab(self) -> bool:
+        return bool(self.get("ab_update") == "true")
+
+    def find_property(self, file_key: str, key: str) -> str:
+        value = self.get(file_key, {}).get(key)
+        if value is None:
+            raise ExternalError(f"{file_key} has no {key}")
+        return str(value)
 
     def GetBuildProp(self, key: str) -> str:
-        return str(self["build.prop"][key])
+        return self.find_property("build.prop", key)
+
+    def GetVendorBuildProp(self, key: str) -> str:
+        return self.find_property("vendor.build.prop", key)
+
+    def GetPartitionBuildProp(self, key: str, partition: str) -> str:
+        """A partition states ro.build.id as ro.vendor.build.id, and so on."""
+        prefix = "ro.product." if key.startswith("ro.product.") else "ro."
+        return self.find_property(f"{partition}.build.prop",
+                                  key.replace(prefix, f"{prefix}{partition}.", 1))
 
 
 def read_fstab(build: str) -> Fstab:
     fstab = Fstab()
-    for row in map(Partition, OTAFORGE.ask_rows(6, "fstab", build)):
+    for row in map(Partition, OTAFORGE.ask_rows(7, "fstab", build)):
         fstab.setdefault(row.mount_point, row)
+    # With system as root, hooks know it by either name.
+    for root in ("/", "/system_root"):
+        if root in fstab:
+            fstab.setdefault("/system", fstab[root])
     return fstab
 
 
@@ -124,7 +169,11 @@ class Build(Archive):
             info[key] = int(number) if number and key in NUMERIC_SETTINGS else text
         info.setdefault("recovery_api_version", 3)
         info["build.prop"] = Properties(OTAFORGE.ask_rows(2, "props", self.which))
+        for (name,) in OTAFORGE.ask_rows(1, "file_systems", self.which):
+            rows = OTAFORGE.ask_rows(2, "partition_props", self.which, name)
+            info[f"{name}.build.prop"] = Properties(rows)
         info["fstab"] = read_fstab(self.which)
+        info.device, info.fingerprint = next(OTAFORGE.ask_rows(2, "identity", self.which))
         return info
 
     @cached_property

@@ -14,15 +14,11 @@ from shim_builds import Build, Package
 from shim_channel import OTAFORGE, text_of
 from shim_python2 import give_tolerant_modules
 
-# Hooks of other trees' tools, by the kind of package that they would change.
-UNCALLED_HOOKS = {
-    "FullOTA": ("PostValidate", "GetBlockDifferences"),
-    "IncrementalOTA": ("GetBlockDifferences",),
-}
 # Hooks often import these without using them.
 ABSENT_MODULES = ("add_img_to_target_files", "blockimgdiff", "build_image", "rangelib",
                   "sparse_img")
-SWITCHES = ("wipe_user_data", "full_radio", "full_bootloader", "two_step")
+SWITCHES = ("wipe_user_data", "full_radio", "full_bootloader", "two_step", "downgrade", "verify",
+            "backuptool")
 
 
 class AbsentModule(types.ModuleType):
@@ -44,15 +40,7 @@ class Info(common.Builds):
         self.source_version = self.info_dict["recovery_api_version"]
         self.script = EdifyGenerator(self.source_version, self.info_dict, frozenset(facts))
 
-        target = self.target_info_dict["build.prop"]
-        installed = self.info_dict["build.prop"]
-        self.metadata = {
-            "post-build": target.get("ro.build.fingerprint"),
-            "post-timestamp": target.get("ro.build.date.utc"),
-            "pre-device": installed.get("ro.product.device"),
-        }
-        if self.source_zip:
-            self.metadata["pre-build"] = installed.get("ro.build.fingerprint")
+        self.metadata = {key: value for key, value in OTAFORGE.ask_rows(2, "metadata_so_far")}
 
 
 def fill_options(info: Info, facts: dict[str, str]) -> None:
@@ -110,11 +98,6 @@ class Extensions:
         self.info = Info(facts)
         fill_options(self.info, facts)
         self.module = load_module(os.path.abspath(facts["path"]), source, "on_host" in facts)
-        kind = "IncrementalOTA" if self.info.source_zip else "FullOTA"
-        for name in UNCALLED_HOOKS[kind]:
-            if hasattr(self.module, f"{kind}_{name}"):
-                OTAFORGE.ask("warn", f"otaforge does not call {kind}_{name}; the package lacks "
-                             "whatever that would add")
 
     def run(self, hook: str, package_type: str, text: str) -> str:
         """Returns the script as the hook leaves it."""
@@ -122,12 +105,15 @@ class Extensions:
             return text
         info = self.info
         common.OPTIONS.block_based = package_type == "BLOCK"
-        info.target_zip.listing = info.output_zip.listing = None
+        info.output_zip.listing = None
         info.script.script = split_statements(text)
         mounts = info.script.mounts
         metadata = dict(info.metadata)
 
-        getattr(self.module, hook)(info)
+        result = getattr(self.module, hook)(info)
+        if hook.endswith("_GetBlockDifferences"):
+            for difference in result or ():
+                difference.WriteScript(info.script, info.output_zip)
 
         # The steps that follow count on what was mounted.
         for mount_point in sorted(mounts - info.script.mounts):

@@ -4,6 +4,8 @@
 
 #include "diff/diff.h"
 #include "ota/extensions/requests.h"
+#include "ota/install_images.h"
+#include "ota/install_tools.h"
 #include "ota/raw_partitions.h"
 #include "ota/script_steps.h"
 
@@ -38,7 +40,7 @@ static bool add_entry(struct request *request, struct err *err)
 
     bool exists = ota_has_entry(job, name);
     SCOPED_BUFFER existing = {0};
-    if (exists && !load_package_entry(job, name, &existing, err))
+    if (exists && !ota_load_entry(job, name, &existing, err))
         return false;
     struct span other = exists ? buffer_span(&existing) : image_to_come(request, name);
     if ((exists || other.size > 0) && !span_equal(other, bytes))
@@ -134,15 +136,28 @@ static bool give_cache_check(struct request *request, struct err *err)
 static bool give_image_write(struct request *request, struct err *err)
 {
     struct ota_job *job = request->job;
-    const char *name = request_text(request, 1);
     const struct volume *volume = NULL;
-    SCOPED_BUFFER image = {0};
-    if (!build_require_volume(job->installed, request_text(request, 0), &volume, err) ||
-        !load_package_entry(job, name, &image, err))
+    if (!script_find_volume(job, request_text(request, 0), &volume, err) ||
+        !script_write_entry(job, volume, request_text(request, 1), err))
         return err_wrap(err, "WriteRawImage");
-    if (image.size == 0)
-        return err_set(err, "WriteRawImage: %s is empty", name);
-    return script_write_partition(job, volume, name, buffer_span(&image), err) &&
+    return give_steps(request);
+}
+
+/* A partition that GetBlockDifferences names. Most are the package's own concern already. */
+static bool give_partition_update(struct request *request, struct err *err)
+{
+    struct ota_job *job = request->job;
+    const char *name = request_text(request, 0);
+    const struct partition *partition = build_partition(job->new, name);
+    bool is_updated = partition && package_updates(job, partition);
+    if (!is_updated && !script_install_image(job, name, NULL, err))
+        return err_wrap(err, "BlockDifference");
+    return give_steps(request);
+}
+
+static bool give_backuptool_call(struct request *request, struct err *err)
+{
+    return script_run_backuptool(request->job, request_text(request, 0), err) &&
            give_steps(request);
 }
 
@@ -156,5 +171,7 @@ const struct request_kind WRITING_REQUESTS[] = {
     {"format", 1, 0, give_format},
     {"check_cache", 1, 0, give_cache_check},
     {"write_image", 2, 0, give_image_write},
+    {"update_partition", 1, 0, give_partition_update},
+    {"run_backuptool", 1, 0, give_backuptool_call},
     {0},
 };

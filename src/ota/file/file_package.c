@@ -6,6 +6,7 @@
 #include "ota/file/permissions.h"
 #include "ota/file/tree_steps.h"
 #include "ota/firmware.h"
+#include "ota/install_tools.h"
 #include "ota/script_steps.h"
 #include "ota/two_step.h"
 
@@ -53,7 +54,7 @@ static bool read_files_back(const struct plan *plan, struct err *err)
 
 static bool finish_script(const struct plan *plan, struct err *err)
 {
-    if (plan->job->options->verify && !read_files_back(plan, err))
+    if (plan->job->options->verify && !keeps_add_ons(plan->job) && !read_files_back(plan, err))
         return false;
     unmount_file_systems(plan);
     script_end_last_stage(plan->job);
@@ -72,6 +73,15 @@ static bool finish_trees(const struct plan *plan, struct err *err)
     return true;
 }
 
+/* Add-ons may replace files of the build, so those are read back first. */
+static bool restore_add_ons(const struct plan *plan, struct err *err)
+{
+    struct ota_job *job = plan->job;
+    if (job->options->verify && keeps_add_ons(job) && !read_files_back(plan, err))
+        return false;
+    return ota_run_hook(job, HOOK_POST_VALIDATE, err) && script_restore_add_ons(job, err);
+}
+
 static bool add_device_steps(struct ota_job *job, struct err *err)
 {
     return ota_run_hook(job, HOOK_INSTALL_END, err) && script_install_firmware(job, err) &&
@@ -84,17 +94,17 @@ static bool write_full_script(const struct plan *plan, const struct boot_update 
     struct ota_job *job = plan->job;
     if (!script_check_device(job, err))
         return false;
-    edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
+    script_print_builds(job);
     if (!script_begin_first_stage(job, err) || !script_end_first_stage(job, err) ||
-        !ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_wipe_user_data(job, err) ||
-        !mount_file_systems(plan, true, err))
+        !ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_start_install_tools(job, err) ||
+        !script_wipe_user_data(job, err) || !mount_file_systems(plan, true, err))
         return false;
     edify_print(&job->script, "Writing files...");
     script_make_directories(plan, false);
     if (!script_extract_folders(plan, 0.8, err))
         return false;
     script_extract_single_files(plan, false);
-    if (!finish_trees(plan, err))
+    if (!finish_trees(plan, err) || !restore_add_ons(plan, err))
         return false;
     script_progress_timed(job, 0.1, job->new_images.boot.size);
     return script_update_boot(job, boot, err) && add_device_steps(job, err) &&
@@ -107,8 +117,7 @@ static bool check_everything(const struct plan *plan, const struct boot_update *
     struct ota_job *job = plan->job;
     if (!script_check_device(job, err) || !mount_file_systems(plan, false, err))
         return false;
-    edify_print(&job->script, "Source: %s", props_get(&job->old->props, "ro.build.fingerprint"));
-    edify_print(&job->script, "Target: %s", props_get(&job->new->props, "ro.build.fingerprint"));
+    script_print_builds(job);
     if (!script_begin_first_stage(job, err))
         return false;
     edify_print(&job->script, "Checking the installed system...");
@@ -123,7 +132,8 @@ static bool change_files(const struct plan *plan, const struct boot_update *boot
 {
     struct ota_job *job = plan->job;
     script_rescue_build_prop(plan);
-    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !mount_file_systems(plan, true, err))
+    if (!ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_start_install_tools(job, err) ||
+        !mount_file_systems(plan, true, err))
         return false;
     edify_print(&job->script, "Patching files...");
     script_remove_paths(plan, BEFORE_PATCHES);

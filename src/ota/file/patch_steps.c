@@ -22,8 +22,7 @@ static bool check_build_prop(const struct plan *plan, struct err *err)
               digest_hex(old).text);
     SCOPED_FREE char *message = str_format("This package updates %s to %s. " BUILD_PROP_PATH
                                            " is that of neither; recovery is ",
-                                           props_get(&job->old->props, "ro.build.fingerprint"),
-                                           props_get(&job->new->props, "ro.build.fingerprint"));
+                                           job->old_identity.title, job->new_identity.title);
     edify_add(&job->script, " ||\n    abort(%s + getprop(\"ro.build.fingerprint\") + \".\");\n",
               message);
     return true;

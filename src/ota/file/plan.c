@@ -11,6 +11,7 @@ void plan_free(struct plan *plan)
     }
     for (size_t i = 0; i < plan->file_system_count; i++)
         free(plan->file_systems[i].mount_point);
+    free(plan->file_systems);
     free(plan->items.items);
     free(plan->from_old.items);
     free(plan->from_new.items);

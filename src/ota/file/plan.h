@@ -72,7 +72,7 @@ struct item_list {
 /* Empty when zeroed. */
 struct plan {
     struct ota_job *job;
-    struct file_system file_systems[2];
+    struct file_system *file_systems;
     size_t file_system_count;
     struct item_list items;    /* depth first */
     struct item_list from_old; /* these two in the order in which they run */

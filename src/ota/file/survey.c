@@ -65,18 +65,39 @@ static bool add_file_system(struct plan *plan, const struct area *area, struct e
     return true;
 }
 
-static bool add_vendor(struct plan *plan, struct err *err)
+static bool add_partition(struct plan *plan, const struct partition *partition, struct err *err)
 {
     const struct ota_job *job = plan->job;
-    struct subtree files = tree_under(&job->new->tree, "VENDOR");
-    bool has_row = fstab_find(&job->installed->fstab, "/vendor") != NULL;
-    if (files.top && has_row)
-        return add_file_system(plan, build_partition(job->new, "vendor")->area, err);
+    struct subtree files = partition_files(job->new, partition);
+    SCOPED_FREE char *mount_point = device_path_of(partition->area->folder);
+    bool has_row = fstab_find(&job->installed->fstab, mount_point) != NULL;
+    /* An empty folder beside an image does not mean that the partition is to be emptied. */
+    bool has_files = files.count > 0 || (files.top && !partition_stored_image(job->new, partition));
+    if (str_equal(partition->name, "system") || (has_files && has_row))
+        return add_file_system(plan, partition->area, err);
     if (files.count > 0 && release_has(&job->new->release, FEATURE_VENDOR_IN_PACKAGES))
-        return check_writable(job->installed, "/vendor", err);
+        return check_writable(job->installed, mount_point, err);
     if (files.count > 0)
-        report_warning(job->runtime, "%s: recovery.fstab has no /vendor, so VENDOR/ is left out",
-                       job->installed->origin);
+        report_warning(job->runtime, "%s: recovery.fstab has no %s, so %s/ is left out",
+                       job->installed->origin, mount_point, partition->area->folder);
+    return true;
+}
+
+/* By name, since the items must be sorted by path. */
+static bool add_partitions(struct plan *plan, struct err *err)
+{
+    const struct build *build = plan->job->new;
+    SCOPED_STRINGS names = {0};
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        if (partition_is_updated_file_system(&build->partitions.items[i]))
+            strings_add(&names, build->partitions.items[i].name);
+    }
+    strings_sort(&names);
+    plan->file_systems = mem_alloc(names.count, sizeof *plan->file_systems);
+    for (size_t i = 0; i < names.count; i++) {
+        if (!add_partition(plan, build_partition(build, names.items[i]), err))
+            return false;
+    }
     return true;
 }
 
@@ -200,8 +221,7 @@ static void mark_build_prop(struct plan *plan)
 
 bool plan_survey(struct plan *plan, struct err *err)
 {
-    if (!add_file_system(plan, build_partition(plan->job->new, "system")->area, err) ||
-        !add_vendor(plan, err))
+    if (!add_partitions(plan, err))
         return false;
     for (size_t i = 0; i < plan->items.count; i++) {
         struct item *item = plan->items.items[i];
