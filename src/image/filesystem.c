@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "image/fs_writers.h"
 #include "image/sparse.h"
+#include "image/unlabeled.h"
 
 #define NAME_LIMIT 255U
 #define LARGEST_FILES_NAMED 5U
@@ -156,6 +157,7 @@ bool fs_image_build(struct fs_image *image, const struct subtree *files,
     job.options.time = options->has_time ? options->time : FS_DEFAULT_TIME;
     if (!check_entries(&job, err) || !TYPES[options->type].write(image, &job, err))
         return false;
+    warn_of_unlabeled_paths(files, job.options.mount_point, runtime);
     if (image->capacity == 0)
         image->capacity = options->size;
     if (!fs_check_room(files, image->used, image->capacity, err))

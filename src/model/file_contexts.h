@@ -4,8 +4,6 @@
 
 #include "base/bytes.h"
 
-#define LABEL_UNLABELED "u:object_r:unlabeled:s0"
-
 /* Empty when zeroed. */
 struct file_contexts {
     struct context_rule *items;

@@ -30,8 +30,13 @@ bool build_check_format(const struct build *build, struct err *err)
     return true;
 }
 
+bool build_has_format_mark(const struct build *build)
+{
+    return format_of(build) > UNMARKED_FORMAT;
+}
+
 bool build_gets_corrected_bytes(const struct build *build)
 {
-    return format_of(build) > UNMARKED_FORMAT ||
+    return build_has_format_mark(build) ||
            !release_within(&build->release, RELEASES_BEFORE_THE_MARK);
 }

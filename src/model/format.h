@@ -13,6 +13,7 @@
 
 /* Refuses a mark that is no number, or that a later otaforge wrote. */
 bool build_check_format(const struct build *build, struct err *err);
+bool build_has_format_mark(const struct build *build);
 /* Whether the build has the mark, or is of a release that otaforge refused before the mark. */
 bool build_gets_corrected_bytes(const struct build *build);
 

@@ -1,10 +1,10 @@
 #include "model/fs_config.h"
 
 #include <fnmatch.h>
-#include <sys/stat.h>
 
 #include "base/reader.h"
 #include "base/str.h"
+#include "image/unlabeled.h"
 
 #define ROW_HEADER_SIZE 16
 #define ROW_LIMIT 10000
@@ -87,6 +87,16 @@ static bool row_matches(const struct release *release, const struct fs_row *row,
     return false;
 }
 
+static const struct fs_row *find_in_table(const struct release *release, const struct fs_row *table,
+                                          const char *path, bool directory)
+{
+    for (const struct fs_row *row = table; row->pattern; row++) {
+        if (row_matches(release, row, path, directory))
+            return row;
+    }
+    return NULL;
+}
+
 static struct fs_row find_row(const struct attr_rules *rules, const char *path, bool directory)
 {
     const struct fs_rows *own = directory ? &rules->device_directories : &rules->device_files;
@@ -94,28 +104,47 @@ static struct fs_row find_row(const struct attr_rules *rules, const char *path, 
         if (row_matches(&rules->release, &own->items[i], path, directory))
             return own->items[i];
     }
-    const struct fs_row *row = directory ? FS_DIRECTORY_ROWS : FS_FILE_ROWS;
-    for (; row->pattern; row++) {
-        if (row_matches(&rules->release, row, path, directory))
-            return *row;
-    }
-    return (struct fs_row){.mode = directory ? 0755 : 0644};
+    const struct fs_row *row = NULL;
+    if (!directory && !rules->keeps_old_bytes)
+        row = find_in_table(&rules->release, FS_CORRECTED_FILE_ROWS, path, directory);
+    if (!row)
+        row = find_in_table(&rules->release, directory ? FS_DIRECTORY_ROWS : FS_FILE_ROWS, path,
+                            directory);
+    return row ? *row : (struct fs_row){.mode = directory ? 0755 : 0644};
+}
+
+static const char *label_of(const struct attr_rules *rules, const char *path, enum node_kind kind)
+{
+    SCOPED_FREE char *absolute = str_format("/%s", path);
+    const char *label = file_contexts_label(&rules->contexts, absolute, node_type_bits(kind));
+    return label ? label : LABEL_UNLABELED;
 }
 
 void attr_rules_apply(const struct attr_rules *rules, const char *path, enum node_kind kind,
                       struct attrs *attrs)
 {
-    bool directory = kind == NODE_DIRECTORY;
     const struct attrs *exact = config_lines_find(&rules->exact, path);
-    struct fs_row row = find_row(rules, path, directory);
+    struct fs_row row = find_row(rules, path, kind == NODE_DIRECTORY);
     struct attrs found = {row.uid, row.gid, row.mode, row.capabilities, NULL};
     if (exact)
         found = *exact;
-    if (!found.label && rules->contexts.count > 0) {
-        SCOPED_FREE char *absolute = str_format("/%s", path);
-        const char *label =
-            file_contexts_label(&rules->contexts, absolute, directory ? S_IFDIR : S_IFREG);
-        found.label = (char *)(label ? label : LABEL_UNLABELED);
-    }
+    bool counts_as_file = kind == NODE_SYMLINK && rules->keeps_old_bytes;
+    if (!found.label && rules->contexts.count > 0)
+        found.label = (char *)label_of(rules, path, counts_as_file ? NODE_FILE : kind);
     attrs_assign(attrs, &found);
+}
+
+const char *attr_rules_correct_symlink_label(const struct attr_rules *rules, const char *path,
+                                             const char *listed)
+{
+    if (!str_equal(listed, label_of(rules, path, NODE_FILE)))
+        return listed;
+    const char *label = label_of(rules, path, NODE_SYMLINK);
+    return str_equal(label, LABEL_UNLABELED) ? listed : label;
+}
+
+const char *attr_rules_packaged_symlink_label(const struct attr_rules *rules, const char *path,
+                                              const char *label)
+{
+    return rules->keeps_old_bytes ? attr_rules_correct_symlink_label(rules, path, label) : label;
 }

@@ -2,6 +2,9 @@
 
 #include <inttypes.h>
 
+#include "image/unlabeled.h"
+#include "model/fs_config.h"
+
 /* What one recursive statement gives all that lies below a directory. */
 struct defaults {
     uint32_t uid;
@@ -29,13 +32,25 @@ static void end_metadata(struct edify_writer *script, uint64_t capabilities, con
     edify_add(script, ");\n");
 }
 
+/* NULL if the script cannot label a symlink: before 5.0, the updater follows or skips it. */
+static const char *symlink_label(const struct plan *plan, const struct item *item)
+{
+    if (!uses_metadata(plan) || !release_has(&plan->job->updater->release, FEATURE_SYMLINK_LABELS))
+        return NULL;
+    return attr_rules_packaged_symlink_label(plan->job->new->rules, item->path + 1,
+                                             item->new->attrs.label);
+}
+
 void script_set_permissions(const struct plan *plan, const struct item *item)
 {
     struct edify_writer *script = &plan->job->script;
     const struct attrs *attrs = &item->new->attrs;
-    /* set_perm would follow it. It has its directory's label, as in an image. */
-    if (item->new->kind == NODE_SYMLINK)
+    if (item->new->kind == NODE_SYMLINK) {
+        const char *label = symlink_label(plan, item);
+        if (label)
+            edify_add(script, "set_metadata(%s, \"selabel\", %s);\n", item->path, label);
         return;
+    }
     if (!uses_metadata(plan)) {
         edify_add(script, "set_perm(%u, %u, %o, %s);\n", attrs->uid, attrs->gid, attrs->mode,
                   item->path);
@@ -60,12 +75,15 @@ static void set_recursively(const struct plan *plan, const char *path, const str
     end_metadata(script, 0, given->label);
 }
 
-static bool needs_own_statement(const struct plan *plan, const struct node *node,
+static bool needs_own_statement(const struct plan *plan, const struct item *item,
                                 const struct defaults *given)
 {
+    const struct node *node = item->new;
     const struct attrs *attrs = &node->attrs;
-    if (node->kind == NODE_SYMLINK)
-        return false;
+    if (node->kind == NODE_SYMLINK) {
+        const char *label = symlink_label(plan, item);
+        return label && !str_equal(label, given->label);
+    }
     uint32_t mode = node->kind == NODE_DIRECTORY ? given->directory_mode : given->file_mode;
     if (attrs->uid != given->uid || attrs->gid != given->gid || attrs->mode != mode)
         return true;
@@ -99,9 +117,9 @@ static struct defaults best_defaults(const struct item *directory, const struct 
 static size_t statements_left(const struct plan *plan, const struct item *directory,
                               const struct item_list *children, const struct defaults *given)
 {
-    size_t count = needs_own_statement(plan, directory->new, given);
+    size_t count = needs_own_statement(plan, directory, given);
     for (size_t i = 0; i < children->count; i++)
-        count += needs_own_statement(plan, children->items[i]->new, given);
+        count += needs_own_statement(plan, children->items[i], given);
     return count;
 }
 
@@ -138,14 +156,14 @@ static void set_directory(const struct plan *plan, size_t index, const struct de
         given = *inherited;
     free(children.items);
 
-    if (needs_own_statement(plan, directory->new, &given))
+    if (needs_own_statement(plan, directory, &given))
         script_set_permissions(plan, directory);
     for (size_t i = index + 1; i < end; i++) {
         if (items[i]->parent != directory || !is_present(items[i]))
             continue;
         if (items[i]->new->kind == NODE_DIRECTORY)
             set_directory(plan, i, &given);
-        else if (needs_own_statement(plan, items[i]->new, &given))
+        else if (needs_own_statement(plan, items[i], &given))
             script_set_permissions(plan, items[i]);
     }
 }
@@ -153,7 +171,11 @@ static void set_directory(const struct plan *plan, size_t index, const struct de
 void script_set_all_permissions(const struct plan *plan)
 {
     for (size_t i = 0; i < plan->items.count; i++) {
-        if (!plan->items.items[i]->parent)
-            set_directory(plan, i, NULL);
+        const struct item *top = plan->items.items[i];
+        if (top->parent)
+            continue;
+        struct subtree files = tree_under(&plan->job->new->tree, top->new->path);
+        warn_of_unlabeled_paths(&files, top->path + 1, plan->job->runtime);
+        set_directory(plan, i, NULL);
     }
 }
