@@ -1,11 +1,13 @@
 #include "input/build_io.h"
 
 #include "base/files.h"
-#include "base/text.h"
+#include "input/device_texts.h"
 #include "input/lost_directories.h"
 #include "input/lost_symlinks.h"
 #include "model/build_attrs.h"
-#include "model/derived_props.h"
+#include "model/format.h"
+#include "model/init_props.h"
+#include "tree/tree_host.h"
 #include "tree/tree_zip.h"
 
 static const char *const FSTAB_PATHS[] = {
@@ -13,10 +15,9 @@ static const char *const FSTAB_PATHS[] = {
     "RECOVERY/RAMDISK/etc/recovery.fstab",
     "BOOT/RAMDISK/system/etc/recovery.fstab",
     "BOOT/RAMDISK/etc/recovery.fstab",
+    "VENDOR_BOOT/RAMDISK/system/etc/recovery.fstab",
+    "VENDOR_BOOT/RAMDISK_FRAGMENTS/recovery/RAMDISK/system/etc/recovery.fstab",
 };
-
-static const char *const DEVICE_TEXT_NAMES[] = {"build.prop", "default.prop", "recovery.fstab",
-                                                "file_contexts", "init.rc"};
 
 void build_options_free(struct build_options *options)
 {
@@ -67,8 +68,10 @@ static bool read_fstab(struct build *build, struct err *err)
         SCOPED_BUFFER bytes = {0};
         if (!build_read_small_file(build, FSTAB_PATHS[i], &bytes, err))
             return false;
-        return fstab_parse(&build->fstab, buffer_span(&bytes), err) ||
-               err_wrap(err, "%s: %s", build->origin, FSTAB_PATHS[i]);
+        if (!fstab_parse(&build->fstab, buffer_span(&bytes), err))
+            return err_wrap(err, "%s: %s", build->origin, FSTAB_PATHS[i]);
+        fstab_choose_rows(&build->fstab, &build->settings);
+        return true;
     }
     return true;
 }
@@ -79,13 +82,20 @@ bool build_describe(struct build *build, const struct props *overrides, struct e
     props_free(&build->settings);
     fstab_free(&build->fstab);
     return read_props(build, "SYSTEM/build.prop", PROPS_ANDROID, &build->props, err) &&
-           read_settings(build, overrides, err) && read_release(build, err) &&
-           read_fstab(build, err) && build_list_partitions(build, err);
+           read_settings(build, overrides, err) && build_check_format(build, err) &&
+           read_release(build, err) && read_fstab(build, err) && build_list_partitions(build, err);
+}
+
+/* The system's own file had to come first: its SDK level says how all of them are read. */
+static bool read_all_props(struct build *build, struct err *err)
+{
+    props_free(&build->props);
+    return build_read_props(build, NULL, &build->props, err);
 }
 
 bool build_interpret(struct build *build, const struct props *overrides, struct err *err)
 {
-    return build_describe(build, overrides, err) && build_derive_props(build, err) &&
+    return build_describe(build, overrides, err) && read_all_props(build, err) &&
            build_load_rules(build, err) && build_assign_attrs(build, err);
 }
 
@@ -110,49 +120,55 @@ static void release_zipfile(void *zip)
     free(zip);
 }
 
+static bool open_zip(struct build *build, const char *path, const struct build_options *options,
+                     struct err *err)
+{
+    struct zipfile *zip = mem_alloc(1, sizeof *zip);
+    build_keep(build, zip, release_zipfile);
+    return zipfile_open(zip, path, err) && build_read_target_files(build, zip, options, err);
+}
+
+static bool open_unzipped(struct build *build, const char *path,
+                          const struct build_options *options, struct err *err)
+{
+    build->origin = str_copy(path);
+    return tree_add_host_directory(&build->tree, "", path, err) &&
+           build_interpret(build, options ? &options->settings : NULL, err);
+}
+
+/* It goes by the names that the directory lists: on some hosts, SYSTEM also opens system. */
+static bool is_unzipped_target_files(const char *path)
+{
+    SCOPED_STRINGS names = {0};
+    SCOPED_FREE char *product_props = path_join(path, "system/build.prop");
+    struct err unreadable;
+    if (!directory_list(path, &names, &unreadable) || !strings_contain(&names, "SYSTEM"))
+        return false;
+    return !strings_contain(&names, "system") || !file_exists(product_props);
+}
+
+bool is_product_directory(const char *path)
+{
+    return directory_exists(path) && !is_unzipped_target_files(path);
+}
+
 static bool open_target_files(struct build *build, const char *path,
                               const struct build_options *options, const struct runtime *runtime,
                               struct err *err)
 {
-    struct zipfile *zip = mem_alloc(1, sizeof *zip);
-    build_keep(build, zip, release_zipfile);
-    return zipfile_open(zip, path, err) && build_read_target_files(build, zip, options, err) &&
-           check_for_lost_symlinks(build, runtime, err);
-}
-
-static bool is_device_text(const struct build *build, const struct node *node)
-{
-    for (size_t i = 0; i < ARRAY_COUNT(DEVICE_TEXT_NAMES); i++) {
-        if (str_equal(path_basename(node->path), DEVICE_TEXT_NAMES[i]))
-            return node->kind == NODE_FILE && build_area_of(build, node->path);
-    }
-    return false;
-}
-
-/* We read such a file, but it goes to the device with its bytes unchanged. */
-static bool warn_of_wide_texts(const struct build *build, const struct runtime *runtime,
-                               struct err *err)
-{
-    for (size_t i = 0; i < build->tree.nodes.count; i++) {
-        const struct node *node = build->tree.nodes.items[i];
-        SCOPED_BUFFER raw = {0};
-        if (!is_device_text(build, node) || node->content.size > MIB)
-            continue;
-        if (!content_load(&node->content, &raw, err))
-            return false;
-        if (text_is_wide(buffer_span(&raw)))
-            report_warning(
-                runtime,
-                "%s: %s is in UTF-16 or UTF-32, which Android does not read; save it as UTF-8",
-                build->origin, node->path);
-    }
-    return true;
+    bool is_open = directory_exists(path) ? open_unzipped(build, path, options, err)
+                                          : open_zip(build, path, options, err);
+    return is_open && check_for_lost_symlinks(build, runtime, err);
 }
 
 bool build_open(struct build *build, const char *path, const struct build_options *options,
                 const struct runtime *runtime, struct err *err)
 {
-    bool opened = directory_exists(path) ? build_read_product(build, path, options, runtime, err)
-                                         : open_target_files(build, path, options, runtime, err);
-    return opened && warn_of_wide_texts(build, runtime, err);
+    bool is_open = is_product_directory(path)
+                       ? build_read_product(build, path, options, runtime, err)
+                       : open_target_files(build, path, options, runtime, err);
+    if (!is_open)
+        return false;
+    release_warn_if_unknown(&build->release, build->origin, runtime);
+    return warn_of_unreadable_texts(build, runtime, err);
 }

@@ -1,4 +1,4 @@
-/* Reading a build from a product directory or a target-files zip. */
+/* Reading a build from a product directory or from target-files, zipped or not. */
 #ifndef OTAFORGE_INPUT_BUILD_IO_H
 #define OTAFORGE_INPUT_BUILD_IO_H
 
@@ -33,7 +33,9 @@ struct build_options {
 
 void build_options_free(struct build_options *options);
 
-/* Takes either form. `options` may be NULL. Free `build` even after a failure. */
+/* False for a file, and for an unzipped target-files directory. */
+bool is_product_directory(const char *path);
+/* Takes any form. `options` may be NULL. Free `build` even after a failure. */
 bool build_open(struct build *build, const char *path, const struct build_options *options,
                 const struct runtime *runtime, struct err *err);
 /* `zip` must outlive the build. */

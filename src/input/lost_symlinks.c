@@ -1,6 +1,7 @@
 #include "input/lost_symlinks.h"
 
 #include "base/files.h"
+#include "base/name_list.h"
 #include "model/config_lines.h"
 
 #define LINK_TEXT_LIMIT 200
@@ -10,17 +11,6 @@
 /* Programs that stand behind many links. */
 static const char *const MULTI_CALL_PROGRAMS[] = {"SYSTEM/bin/toolbox", "SYSTEM/bin/toybox",
                                                   "SYSTEM/xbin/busybox", "SYSTEM/bin/mksh"};
-
-/* "a, b and 7 more" */
-static char *name_some(const struct strings *paths)
-{
-    SCOPED_BUFFER text = {0};
-    for (size_t i = 0; i < MIN(paths->count, NAMES_SHOWN); i++)
-        buffer_printf(&text, "%s%s", i > 0 ? ", " : "", paths->items[i]);
-    if (paths->count > NAMES_SHOWN)
-        buffer_printf(&text, " and %zu more", paths->count - NAMES_SHOWN);
-    return buffer_take_text(&text);
-}
 
 /* Whether `target`, read as a link at `link`, leads to something in the tree. */
 static bool leads_somewhere(const struct tree *tree, const char *link, const char *target)
@@ -108,7 +98,7 @@ bool check_for_lost_symlinks(const struct build *build, const struct runtime *ru
         if (!find_vanished(build, &paths, err))
             return false;
     }
-    SCOPED_FREE char *names = name_some(&paths);
+    SCOPED_FREE char *names = name_list_format(&paths, NAMES_SHOWN);
     if (became_texts)
         return err_set(err, "%s: symlinks have become text files: %s; " ADVICE, build->origin,
                        names);

@@ -1,6 +1,7 @@
 #include "model/build_attrs.h"
 
 #include "base/files.h"
+#include "model/format.h"
 #include "model/fs_config.h"
 
 static const char *const WHOLE_CONTEXTS[] = {
@@ -26,6 +27,12 @@ static const char *const SPLIT_CONTEXTS[] = {
     "ODM/etc/selinux/odm_file_contexts",
 };
 
+static const char *const NESTED_ODM_CONTEXTS[] = {
+    "VENDOR/odm/etc/selinux/odm_file_contexts",
+    "SYSTEM/vendor/odm/etc/selinux/odm_file_contexts",
+};
+
+/* In the order in which Android reads them. */
 static const char *const FS_CONFIG_HOMES[] = {"SYSTEM", "VENDOR",  "SYSTEM/vendor",
                                               "ODM",    "PRODUCT", "SYSTEM_EXT"};
 
@@ -75,28 +82,74 @@ static bool add_whole_contexts(struct build *build, const char *path, struct err
            err_set(err, "%s: %s has no rules; build or copy it again", build->origin, path);
 }
 
-bool build_load_rules(struct build *build, struct err *err)
+static bool add_fs_config_of(struct build *build, const char *home, struct err *err)
 {
-    if (!build->rules)
-        build->rules = mem_alloc(1, sizeof *build->rules);
     struct attr_rules *rules = build->rules;
-    rules->release = build->release;
+    return add_device_rows(build, home, "fs_config_dirs", &rules->device_directories, err) &&
+           add_device_rows(build, home, "fs_config_files", &rules->device_files, err);
+}
+
+/* A partition such as vendor_dlkm, which the tables above do not name. */
+static bool is_further_partition(const struct build *build, const struct partition *partition)
+{
+    if (build->rules->keeps_old_bytes || !partition_is_updated_file_system(partition))
+        return false;
     for (size_t i = 0; i < ARRAY_COUNT(FS_CONFIG_HOMES); i++) {
-        const char *home = FS_CONFIG_HOMES[i];
-        if (!add_device_rows(build, home, "fs_config_dirs", &rules->device_directories, err) ||
-            !add_device_rows(build, home, "fs_config_files", &rules->device_files, err))
+        if (str_equal(FS_CONFIG_HOMES[i], partition->area->folder))
             return false;
     }
-    if (!release_has(&build->release, FEATURE_LABELS))
-        return true;
-    const struct node *whole = build_file_contexts(build);
-    if (whole)
-        return add_whole_contexts(build, whole->path, err);
+    return true;
+}
+
+static bool load_fs_config(struct build *build, struct err *err)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(FS_CONFIG_HOMES); i++) {
+        if (!add_fs_config_of(build, FS_CONFIG_HOMES[i], err))
+            return false;
+    }
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        if (is_further_partition(build, partition) &&
+            !add_fs_config_of(build, partition->area->folder, err))
+            return false;
+    }
+    return true;
+}
+
+static bool load_split_contexts(struct build *build, struct err *err)
+{
     for (size_t i = 0; i < ARRAY_COUNT(SPLIT_CONTEXTS); i++) {
         if (!add_contexts(build, SPLIT_CONTEXTS[i], err))
             return false;
     }
+    for (size_t i = 0; i < ARRAY_COUNT(NESTED_ODM_CONTEXTS); i++) {
+        if (!build->rules->keeps_old_bytes && !add_contexts(build, NESTED_ODM_CONTEXTS[i], err))
+            return false;
+    }
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        if (!is_further_partition(build, partition))
+            continue;
+        SCOPED_FREE char *path =
+            str_format("%s/etc/selinux/%s_file_contexts", partition->area->folder, partition->name);
+        if (!add_contexts(build, path, err))
+            return false;
+    }
     return true;
+}
+
+bool build_load_rules(struct build *build, struct err *err)
+{
+    if (!build->rules)
+        build->rules = mem_alloc(1, sizeof *build->rules);
+    build->rules->release = build->release;
+    build->rules->keeps_old_bytes = !build_gets_corrected_bytes(build);
+    if (!load_fs_config(build, err))
+        return false;
+    if (!release_has(&build->release, FEATURE_LABELS))
+        return true;
+    const struct node *whole = build_file_contexts(build);
+    return whole ? add_whole_contexts(build, whole->path, err) : load_split_contexts(build, err);
 }
 
 static bool is_ramdisk(const struct area *area)
@@ -129,10 +182,16 @@ static void assign_node(const struct build *build, const struct config_lines *li
     /* The unnamed line is the top's. mkbootfs also gives it to each path that has no line. */
     if (!listed && (node == nodes->top || is_ramdisk(build_area_of(build, node->path))))
         listed = config_lines_find(lines, "");
-    if (listed)
-        attrs_assign(&node->attrs, listed);
-    else
+    if (!listed) {
         build_give_standard_attrs(build, node);
+        return;
+    }
+    struct attrs attrs = *listed;
+    /* A list that otaforge wrote with the mark has a symlink's own label already. */
+    if (node->kind == NODE_SYMLINK && !build->rules->keeps_old_bytes &&
+        !build_has_format_mark(build))
+        attrs.label = (char *)attr_rules_correct_symlink_label(build->rules, path + 1, attrs.label);
+    attrs_assign(&node->attrs, &attrs);
 }
 
 static bool assign_area(struct build *build, const struct area *area, struct err *err)

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "model/fs_config.h"
 #include "model/fstab.h"
+#include "model/init_props.h"
 #include "resign/apkcerts.h"
 #include "resign/build_tags.h"
 #include "tests/fuzz/fuzz.h"
@@ -37,12 +38,27 @@ static void read_props(struct span input)
     props_retag(input, &changes, &retagged);
 }
 
+static void follow_imports(struct span input)
+{
+    struct err err;
+    SCOPED_BUILD build = {.origin = str_copy("build")};
+    SCOPED_PROPS variables = {0};
+    tree_put_file(&build.tree, "SYSTEM/build.prop", content_of_span(input));
+    tree_put_file(&build.tree, "VENDOR/a.prop", content_of_text("ro.product.vendor.device=a\n"));
+    tree_put_symlink(&build.tree, "SYSTEM/vendor", "/vendor");
+    tree_put_symlink(&build.tree, "SYSTEM/loop", "loop");
+    props_set(&variables, "ro.boot.sku", "a");
+    assert(release_for_sdk(&build.release, 33, NULL, &err));
+    build_read_props(&build, &variables, &build.props, &err);
+}
+
 static void read_fstab(struct span input)
 {
     struct err err;
     SCOPED_FSTAB fstab = {0};
     if (!fstab_parse(&fstab, input, &err))
         return;
+    fstab_choose_rows(&fstab, &(struct props){0});
     for (size_t i = 0; i < fstab.count; i++) {
         assert(fstab_find(&fstab, fstab.items[i].mount_point));
         volume_has_flag(&fstab.items[i], "verify");
@@ -73,6 +89,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct span input = span_of(data, size);
     decode(input);
     read_props(input);
+    follow_imports(input);
     read_fstab(input);
     read_rules(input);
 

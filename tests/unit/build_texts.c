@@ -1,9 +1,10 @@
-/* The text formats of src/build. */
+/* The text formats of src/model. */
 #include <inttypes.h>
 #include <sys/stat.h>
 
 #include "model/fs_config.h"
 #include "model/fstab.h"
+#include "model/init_props.h"
 #include "model/partition_table.h"
 #include "tests/support/unit.h"
 
@@ -19,6 +20,46 @@ TEST(properties_are_read_as_init_reads_them)
     assert_null(props_get(&props, "d"));
     assert_fails_with(props_parse(&props, span_of_text(text), PROPS_SETTINGS, &err), "line 1");
     assert_fails_with(props_parse_pair(&props, "a=1\nb=2", &err), "on one line");
+}
+
+static void collect_message(void *listener, enum report_level level, const char *message)
+{
+    (void)level;
+    buffer_printf(listener, "%s\n", message);
+}
+
+TEST(each_combination_of_boot_variables_gives_an_identity)
+{
+    static const char *const FILES[][2] = {
+        {"SYSTEM/build.prop", "ro.build.version.release=13\nro.build.id=I\nro.build.type=user\n"
+                              "ro.build.version.incremental=1\nro.build.tags=keys\n"},
+        {"ODM/etc/build.prop", "ro.product.odm.brand=b\nro.product.odm.name=n\n"
+                               "ro.product.odm.device=plain\nimport /odm/${ro.boot.sku}.prop\n"
+                               "import /odm/${ro.boot.area}.prop\n"},
+        {"ODM/pro.prop", "ro.product.odm.device=big\n"},
+        {"ODM/eu.prop", "ro.product.odm.name=eu\n"},
+    };
+    struct err err;
+    SCOPED_BUILD build = {.origin = str_copy("out")};
+    for (size_t i = 0; i < ARRAY_COUNT(FILES); i++)
+        tree_put_file(&build.tree, FILES[i][0], content_of_text(FILES[i][1]));
+    assert_ok(release_for_sdk(&build.release, 33, NULL, &err));
+    assert_ok(build_read_props(&build, NULL, &build.props, &err));
+
+    SCOPED_PROPS choices = {0};
+    SCOPED_BUFFER warnings = {0};
+    SCOPED_DEVICE_IDENTITIES found = {0};
+    struct runtime runtime = {.listener = &warnings, .on_message = collect_message};
+    props_set(&choices, "ro.boot.sku", "pro, typo");
+    props_set(&choices, "ro.boot.area", "eu");
+    assert_ok(build_list_identities(&build, &choices, &found, &runtime, &err));
+    SCOPED_FREE char *devices = strings_join(&found.devices, " ");
+    SCOPED_FREE char *fingerprints = strings_join(&found.fingerprints, " ");
+    assert_string_equal(devices, "big plain");
+    assert_string_equal(fingerprints, "b/eu/big:13/I/1:user/keys b/eu/plain:13/I/1:user/keys "
+                                      "b/n/plain:13/I/1:user/keys");
+    assert_string_equal(buffer_text(&warnings),
+                        "out: no build.prop imports a file for ro.boot.sku=typo\n");
 }
 
 TEST(switches_and_sizes_may_have_quotes_and_comments)
@@ -148,6 +189,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(properties_are_read_as_init_reads_them),
+        cmocka_unit_test(each_combination_of_boot_variables_gives_an_identity),
         cmocka_unit_test(switches_and_sizes_may_have_quotes_and_comments),
         cmocka_unit_test(each_fstab_row_tells_its_own_version),
         cmocka_unit_test(a_bad_fstab_row_is_named),
