@@ -7,6 +7,7 @@
 #include "device/inodes.h"
 #include "device/provision.h"
 #include "device/super.h"
+#include "device/traits.h"
 
 static void add_fault(const struct comparison *comparison, const struct inode *inode,
                       const char *message, const char *expected, const char *found)
@@ -43,18 +44,30 @@ static bool is_left_to_device(const char *label)
     return label == LABEL_BY_CONTEXTS || label == LABEL_OF_PARENT;
 }
 
+static const char *expected_label(const struct comparison *comparison, const struct inode *wanted)
+{
+    if (wanted->kind != NODE_SYMLINK || !comparison->rules)
+        return wanted->attrs.label;
+    SCOPED_FREE char *path = inode_path(wanted);
+    return attr_rules_packaged_symlink_label(comparison->rules, path + 1, wanted->attrs.label);
+}
+
 static void compare_labels(struct comparison *comparison, const struct inode *wanted,
                            const struct inode *found)
 {
-    const char *expected = wanted->attrs.label;
     const char *label = found->attrs.label;
-    if (!comparison->checks_labels || !expected || is_left_to_device(expected))
+    if (!comparison->checks_labels || !wanted->attrs.label ||
+        is_left_to_device(wanted->attrs.label))
         return;
+    /* A symlink in an image has the label that the image gave it. */
+    bool is_from_image = found->partition->image || found->partition->blocks.count > 0;
+    const char *expected = is_from_image ? wanted->attrs.label : expected_label(comparison, wanted);
     if (label == LABEL_OF_PARENT && wanted->parent)
         label = wanted->parent->attrs.label;
     if (str_equal(label, expected))
         return;
-    if (found->kind == NODE_SYMLINK && !found->attrs.label_was_named)
+    if (found->kind == NODE_SYMLINK &&
+        has_trait(comparison->simulation->release, TRAIT_SYMLINKS_TAKE_NO_LABEL))
         comparison->symlinks_with_other_label++;
     else if (is_left_to_device(label))
         comparison->labels_left_to_device++;

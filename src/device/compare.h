@@ -5,6 +5,7 @@
 #include "device/device.h"
 #include "device/fault.h"
 #include "device/simulation.h"
+#include "model/fs_config.h"
 
 struct comparison {
     struct simulation *simulation;
@@ -15,6 +16,7 @@ struct comparison {
      */
     bool is_with_build;
     bool checks_labels;
+    const struct attr_rules *rules; /* the build's; may be NULL */
     bool checks_vendor;
     /* On the device; may be NULL. They may be there though the build lacks them. */
     const char *recovery_payload;
@@ -26,7 +28,7 @@ struct comparison {
     size_t paths;
     size_t images;
     size_t labels_left_to_device;
-    size_t symlinks_with_other_label;
+    size_t symlinks_with_other_label; /* before Android 5.0, no script can set it */
 };
 
 void compare_devices(struct comparison *comparison, const struct device *wanted,
