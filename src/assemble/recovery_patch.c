@@ -1,32 +1,24 @@
 #include "assemble/recovery_patch.h"
 
 #include "base/files.h"
-#include "base/text.h"
 #include "diff/diff.h"
 #include "diff/patch.h"
 #include "model/build_attrs.h"
+#include "model/format.h"
 
-#define SCRIPT_NAME "install-recovery.sh"
 #define SCRIPT_MODE 0544
 /* What may stand unquoted in the script, and in one of applypatch's partition names. */
 #define DEVICE_NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-+,@"
 
 static const char *const PAIR_PATHS[] = {
-    "SYSTEM/recovery-from-boot.p",    "SYSTEM/etc/" SCRIPT_NAME,
-    "SYSTEM/bin/" SCRIPT_NAME,        "SYSTEM/vendor/recovery-from-boot.p",
-    "SYSTEM/vendor/bin/" SCRIPT_NAME, "VENDOR/recovery-from-boot.p",
-    "VENDOR/bin/" SCRIPT_NAME,
+    "SYSTEM/recovery-from-boot.p",
+    "SYSTEM/etc/" RECOVERY_SCRIPT_NAME,
+    "SYSTEM/bin/" RECOVERY_SCRIPT_NAME,
+    "SYSTEM/vendor/recovery-from-boot.p",
+    "SYSTEM/vendor/bin/" RECOVERY_SCRIPT_NAME,
+    "VENDOR/recovery-from-boot.p",
+    "VENDOR/bin/" RECOVERY_SCRIPT_NAME,
 };
-
-/* These releases run the script from wherever init's flash_recovery service says. */
-static const struct sdk_range FOLLOWS_INIT_RC = {21, 26};
-
-void recovery_paths_free(struct recovery_paths *paths)
-{
-    free(paths->payload);
-    free(paths->script);
-    *paths = (struct recovery_paths){0};
-}
 
 bool is_recovery_patch_path(const char *path)
 {
@@ -37,75 +29,13 @@ bool is_recovery_patch_path(const char *path)
     return false;
 }
 
-/* The folder of the tree that holds the pair and the bonus file. */
-static const char *home_of(const struct build *build)
-{
-    if (!release_has(&build->release, FEATURE_RECOVERY_PATCH_ON_VENDOR))
-        return "SYSTEM";
-    return tree_find(&build->tree, "VENDOR") ? "VENDOR" : "SYSTEM/vendor";
-}
-
-/* Leaves `script` alone unless the file names the service. */
-static bool find_service(const struct build *build, const char *rc_path, char **script,
-                         struct err *err)
-{
-    SCOPED_BUFFER text = {0};
-    if (!build_read_text(build, rc_path, &text, err))
-        return false;
-    struct lines lines = lines_of(&text);
-    for (char *line; !*script && (line = lines_next(&lines));) {
-        SCOPED_STRINGS words = str_split(line, " \t");
-        if (words.count < 3 || !str_equal(words.items[0], "service") ||
-            !str_equal(words.items[1], "flash_recovery"))
-            continue;
-        const char *name = str_after(words.items[2], "/system/");
-        if (name && *name && !strstr(name, "..") && !strstr(name, "//") &&
-            !str_ends_with(name, "/"))
-            *script = path_join("SYSTEM", name);
-    }
-    return true;
-}
-
-static bool find_script_in_init(const struct build *build, char **script, struct err *err)
-{
-    struct subtree root = tree_under(&build->tree, "ROOT");
-    if (!root.top)
-        root = tree_under(&build->tree, "BOOT/RAMDISK");
-    for (size_t i = 0; i < root.count && !*script; i++) {
-        const char *name = subtree_path(&root, root.nodes[i]);
-        if (root.nodes[i]->kind == NODE_FILE && str_starts_with(name, "init") &&
-            str_ends_with(name, ".rc") && !find_service(build, root.nodes[i]->path, script, err))
-            return false;
-    }
-    return true;
-}
-
-static bool ships_whole_image(const struct build *build)
-{
-    return props_is_true(&build->settings, "full_recovery_image");
-}
-
-bool recovery_paths_of(const struct build *build, struct recovery_paths *paths, struct err *err)
-{
-    const char *home = home_of(build);
-    bool follows_init = release_within(&build->release, FOLLOWS_INIT_RC);
-    bool in_bin = release_has(&build->release, FEATURE_RECOVERY_PATCH_IN_BUILD) && !follows_init;
-    paths->payload =
-        path_join(home, ships_whole_image(build) ? "etc/recovery.img" : "recovery-from-boot.p");
-    if (follows_init && !find_script_in_init(build, &paths->script, err))
-        return false;
-    if (!paths->script)
-        paths->script = str_format("%s/%s/" SCRIPT_NAME, home, in_bin ? "bin" : "etc");
-    return true;
-}
-
 /* The file that applypatch is given beside boot, or NULL. */
 static const struct node *bonus_of(const struct build *build)
 {
     if (!release_has(&build->release, FEATURE_RECOVERY_BONUS) ||
         props_is_true(&build->settings, "system_root_image"))
         return NULL;
-    SCOPED_FREE char *path = path_join(home_of(build), "etc/recovery-resource.dat");
+    SCOPED_FREE char *path = path_join(recovery_patch_folder(build), "etc/recovery-resource.dat");
     return tree_find_file(&build->tree, path);
 }
 
@@ -113,13 +43,33 @@ static const struct node *bonus_of(const struct build *build)
 static const struct node *bonus_to_use(const struct build *build)
 {
     bool has_chunks =
-        !ships_whole_image(build) && release_has(&build->release, FEATURE_CLASSIC_ZLIB);
+        !recovery_patch_is_whole_image(build) && release_has(&build->release, FEATURE_CLASSIC_ZLIB);
     return has_chunks ? bonus_of(build) : NULL;
 }
 
 static bool mentions_sha1(const struct buffer *script, const struct buffer *image)
 {
     return span_contains(buffer_span(script), span_of_text(sha1_hex(buffer_span(image)).text));
+}
+
+/* From Android 11 on, a device's zlib may deflate to other bytes than ours. */
+static bool needs_another_zlib(const struct build *build, const struct buffer *patch)
+{
+    struct patch_description description;
+    struct err damaged;
+    return !release_has(&build->release, FEATURE_CLASSIC_ZLIB) &&
+           patch_describe(buffer_span(patch), &description, &damaged) &&
+           description.deflate_chunks > 0;
+}
+
+static bool gives_recovery(const struct boot_images *images, const struct buffer *patch,
+                           struct span bonus)
+{
+    struct patch_options options = {.bonus = bonus, .size_limit = images->recovery.size};
+    SCOPED_BUFFER made = {0};
+    struct err failure;
+    return patch_apply(buffer_span(&images->boot), buffer_span(patch), &options, &made, &failure) &&
+           span_equal(buffer_span(&made), buffer_span(&images->recovery));
 }
 
 bool recovery_patch_is_current(const struct build *build, const struct boot_images *images,
@@ -141,19 +91,16 @@ bool recovery_patch_is_current(const struct build *build, const struct boot_imag
         return false;
     if (!mentions_sha1(&script, &images->recovery))
         return true;
-    if (ships_whole_image(build)) {
+    if (recovery_patch_is_whole_image(build)) {
         *current = span_equal(buffer_span(&payload), buffer_span(&images->recovery));
         return true;
     }
-    struct patch_options options = {.size_limit = images->recovery.size};
-    if (span_contains(buffer_span(&script), span_of_text("recovery-resource.dat")))
-        options.bonus = buffer_span(&bonus);
-    SCOPED_BUFFER made = {0};
-    struct err ignored;
-    *current =
-        mentions_sha1(&script, &images->boot) &&
-        patch_apply(buffer_span(&images->boot), buffer_span(&payload), &options, &made, &ignored) &&
-        span_equal(buffer_span(&made), buffer_span(&images->recovery));
+    if (!mentions_sha1(&script, &images->boot))
+        return true;
+    if (!span_contains(buffer_span(&script), span_of_text("recovery-resource.dat")))
+        buffer_free(&bonus);
+    *current = gives_recovery(images, &payload, buffer_span(&bonus)) ||
+               (build_gets_corrected_bytes(build) && needs_another_zlib(build, &payload));
     return true;
 }
 
@@ -162,7 +109,7 @@ bool recovery_patch_warn_of_own_script(const struct build *build, const struct r
 {
     for (size_t i = 0; i < ARRAY_COUNT(PAIR_PATHS); i++) {
         SCOPED_BUFFER script = {0};
-        if (!str_ends_with(PAIR_PATHS[i], SCRIPT_NAME) ||
+        if (!str_ends_with(PAIR_PATHS[i], RECOVERY_SCRIPT_NAME) ||
             !tree_find_file(&build->tree, PAIR_PATHS[i]))
             continue;
         if (!build_read_small_file(build, PAIR_PATHS[i], &script, err))
@@ -207,7 +154,9 @@ static bool name_partition(const struct build *build, const char *mount_point,
                        build->origin, volume->device, mount_point);
     name->sha1 = sha1_hex(buffer_span(image));
     name->size = image->size;
-    name->device = str_format("%s:%s", volume_medium(volume), volume->device);
+    bool has_slots = volume_has_flag(volume, "slotselect") && build_gets_corrected_bytes(build);
+    name->device = str_format("%s:%s%s", volume_medium(volume), volume->device,
+                              has_slots ? "$(getprop ro.boot.slot_suffix)" : "");
     name->spec = str_format("%s:%zu:%s", name->device, name->size, name->sha1.text);
     return true;
 }
@@ -222,9 +171,9 @@ static void add_install_command(const struct build *build, const char *payload,
     buffer_add_text(script, "applypatch");
     if (bonus)
         buffer_printf(script, " %s %s", long_flags ? "--bonus" : "-b", bonus);
-    if (ships_whole_image(build) && long_flags)
+    if (recovery_patch_is_whole_image(build) && long_flags)
         buffer_printf(script, " --flash %s --target %s", payload, recovery->spec);
-    else if (ships_whole_image(build))
+    else if (recovery_patch_is_whole_image(build))
         buffer_printf(script, " %s %s %s %zu", payload, recovery->device, recovery->sha1.text,
                       recovery->size);
     else if (long_flags)
@@ -259,7 +208,7 @@ static bool make_script(const struct build *build, const struct boot_images *ima
 bool recovery_patch_make(const struct build *build, const struct boot_images *images,
                          const struct runtime *runtime, struct buffer *payload, struct err *err)
 {
-    if (ships_whole_image(build)) {
+    if (recovery_patch_is_whole_image(build)) {
         buffer_add(payload, buffer_span(&images->recovery));
         return true;
     }
@@ -282,6 +231,14 @@ bool recovery_patch_add(struct build *build, const struct boot_images *images,
                         const struct runtime *runtime, struct err *err)
 {
     if (images->boot.size == 0 || images->recovery.size == 0)
+        return true;
+    const char *obstacle = recovery_patch_obstacle(build);
+    if (obstacle && !recovery_patch_is_declined(build))
+        report_warning(runtime,
+                       "%s: there is no recovery patch, since %s; devices keep the recovery that "
+                       "they have",
+                       build->origin, obstacle);
+    if (obstacle)
         return true;
     SCOPED_RECOVERY_PATHS paths = {0};
     SCOPED_BUFFER payload = {0};

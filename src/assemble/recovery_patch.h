@@ -3,18 +3,7 @@
 #define OTAFORGE_ASSEMBLE_RECOVERY_PATCH_H
 
 #include "assemble/boot_images.h"
-
-/* Paths in the build's tree. */
-struct recovery_paths {
-    char *payload; /* "SYSTEM/recovery-from-boot.p", or the whole image with full_recovery_image */
-    char *script;
-};
-
-#define SCOPED_RECOVERY_PATHS SCOPED(recovery_paths_free) struct recovery_paths
-
-void recovery_paths_free(struct recovery_paths *paths);
-/* Where this build keeps the pair, whether or not it has it. */
-bool recovery_paths_of(const struct build *build, struct recovery_paths *paths, struct err *err);
+#include "assemble/recovery_paths.h"
 
 /* Whether a path of the tree is one where some release keeps either of the two. */
 bool is_recovery_patch_path(const char *path);
@@ -30,7 +19,10 @@ void recovery_patch_remove(struct build *build);
 /* Fills an empty `payload` with the patch alone, or the whole image with full_recovery_image. */
 bool recovery_patch_make(const struct build *build, const struct boot_images *images,
                          const struct runtime *runtime, struct buffer *payload, struct err *err);
-/* Makes the pair and puts it into the build. Does nothing if either image is empty. */
+/*
+ * Makes the pair and puts it into the build. It does nothing if either image is empty, and only
+ * reports the cause if there is a recovery_patch_obstacle.
+ */
 bool recovery_patch_add(struct build *build, const struct boot_images *images,
                         const struct runtime *runtime, struct err *err);
 

@@ -5,10 +5,13 @@
 #include "base/files.h"
 #include "device/applypatch.h"
 #include "device/inodes.h"
+#include "device/shell.h"
 #include "device/traits.h"
 #include "device/vfs.h"
+#include "diff/patch.h"
 
 #define SCRIPT_SIZE_LIMIT (64 * KIB)
+#define STAND_IN_PATH "/tmp/recovery.img"
 
 static const char *const USUAL_SCRIPTS[] = {
     "/vendor/bin/install-recovery.sh",
@@ -17,9 +20,8 @@ static const char *const USUAL_SCRIPTS[] = {
     "/system/etc/install-recovery.sh",
 };
 
-/* One call of the applypatch program. Its strings point into `words`. */
+/* One call of the applypatch program. Its strings point into the words of the command. */
 struct command_line {
-    struct strings words;
     const char *check;
     const char *bonus;
     const char *patch;
@@ -31,7 +33,6 @@ struct command_line {
 
 static void command_line_free(struct command_line *command)
 {
-    strings_free(&command->words);
     free(command->operands.items);
 }
 
@@ -54,6 +55,17 @@ static const char *boot_mount_point(const struct device_partition *partition)
     return str_ends_with(partition->node ? partition->node : "", "vendor") ? "/vendor" : NULL;
 }
 
+/* A mount point within another partition is that partition's to provide. */
+static void mount_at(struct device *device, struct device_partition *partition,
+                     const char *mount_point)
+{
+    if (!strchr(mount_point + 1, '/'))
+        vfs_mkdir(device, mount_point, (struct creation){.mode = 0755});
+    struct inode *directory = vfs_find(device, mount_point, KEEP_LINK);
+    if (directory && directory->kind == NODE_DIRECTORY && directory->parent)
+        device_mount(partition, directory);
+}
+
 static void mount_everything(struct device *device)
 {
     device_start_recovery(device);
@@ -62,10 +74,9 @@ static void mount_everything(struct device *device)
         const char *mount_point = partition->root ? boot_mount_point(partition) : NULL;
         if (!mount_point || partition->mounted_on)
             continue;
-        vfs_mkdir(device, mount_point, (struct creation){.mode = 0755});
-        struct inode *directory = vfs_find(device, mount_point, KEEP_LINK);
-        if (directory && directory->kind == NODE_DIRECTORY && directory->parent)
-            device_mount(partition, directory);
+        /* Recovery's fstab may list a vendor partition that this build keeps in the system. */
+        if (partition->root->children.count > 0 || !str_equal(mount_point, "/vendor"))
+            mount_at(device, partition, mount_point);
     }
     const struct inode *system = inode_child(device->ramdisk->root, "system");
     if (!system->mounted && vfs_remove_tree(device, "/system") == 0)
@@ -91,34 +102,15 @@ static const char **option_slot(struct command_line *command, const char *word)
     return NULL;
 }
 
-/* False if the statement does not call applypatch. */
-static bool read_command(const char *statement, struct command_line *command)
+static void read_command(const struct strings *words, struct command_line *command)
 {
-    command->words = str_split(statement, " \t\"'");
-    char **word = command->words.items;
-    size_t left = command->words.count;
-    for (; left > 0 && !str_equal(path_basename(*word), "applypatch"); word++, left--) {
-        if (!str_equal(*word, "if") && !str_equal(*word, "!") && !str_equal(*word, "then"))
-            return false;
-    }
-    for (size_t i = 1; i < left; i++) {
-        const char **slot = option_slot(command, word[i]);
-        if (slot && i + 1 < left)
-            *slot = word[++i];
+    for (size_t i = 1; i < words->count; i++) {
+        const char **slot = option_slot(command, words->items[i]);
+        if (slot && i + 1 < words->count)
+            *slot = words->items[++i];
         else
-            LIST_PUSH(&command->operands, word[i]);
+            LIST_PUSH(&command->operands, words->items[i]);
     }
-    return left > 0;
-}
-
-static struct strings statements_of(const char *script)
-{
-    SCOPED_FREE char *text = str_copy(script);
-    for (char *at = text; (at = strstr(at, "\\\n"));)
-        memset(at, ' ', 2);
-    for (char *at = text; (at = strchr(at, '#'));)
-        memset(at, ' ', strcspn(at, "\n"));
-    return str_split(text, "\n;&|");
 }
 
 /* Before Android 10: SOURCE TARGET SHA1 SIZE [SOURCE_SHA1:PATCH]. */
@@ -166,6 +158,33 @@ static bool load_named(const struct applypatch *tool, const char *path, struct b
     return *blob || !path || fault_set(tool->failure, path, "the file is missing");
 }
 
+/* From Android 11 on, a device's zlib may deflate to other bytes than ours. */
+static bool needs_another_zlib(const struct simulation *simulation, struct blob *patch)
+{
+    SCOPED_BUFFER bytes = {0};
+    struct patch_description description;
+    struct err damaged;
+    return simulation->release && !release_has(simulation->release, FEATURE_CLASSIC_ZLIB) &&
+           patch->kind != BLOB_UNKNOWN && content_load(&patch->content, &bytes, &damaged) &&
+           patch_describe(buffer_span(&bytes), &description, &damaged) &&
+           description.deflate_chunks > 0;
+}
+
+/* In place of such a patch, writes the build's recovery if the script names it and this boot. */
+static bool assume_patch_works(const struct applypatch *tool, const struct patch_request *request)
+{
+    struct blob *recovery = tool->simulation->new_recovery;
+    if (!recovery || !blob_has_sha1(recovery, request->target_sha1) ||
+        !applypatch_load(tool, request->source) ||
+        !needs_another_zlib(tool->simulation, request->choices[0].patch))
+        return false;
+    simulation_skip(tool->simulation, "the recovery patch, which only the device's zlib can apply");
+    struct patch_request flash = *request;
+    flash.source = STAND_IN_PATH;
+    vfs_write(tool->device, STAND_IN_PATH, recovery, (struct creation){.mode = 0600});
+    return applypatch_flash(tool, &flash);
+}
+
 static bool rebuild(const struct applypatch *tool, struct command_line *command)
 {
     struct source_choice choice = {0};
@@ -181,30 +200,90 @@ static bool rebuild(const struct applypatch *tool, struct command_line *command)
     if (!choice.sha1)
         return applypatch_flash(tool, &request);
     return load_named(tool, command->patch, &choice.patch) &&
-           load_named(tool, command->bonus, &request.bonus) && applypatch_apply(tool, &request);
+           load_named(tool, command->bonus, &request.bonus) &&
+           (applypatch_apply(tool, &request) || assume_patch_works(tool, &request));
 }
 
-/* The script is "if ! applypatch -c RECOVERY; then applypatch ...; fi". */
+struct script_run {
+    const struct applypatch *tool;
+    enum first_boot result;
+    char *failed_check; /* the partition and image that the script last found missing */
+};
+
+static bool run_check(struct script_run *run, const char *name)
+{
+    if (!applypatch_load(run->tool, name)) {
+        free(run->failed_check);
+        run->failed_check = str_copy(name);
+        return false;
+    }
+    if (run->result == FIRST_BOOT_NO_SCRIPT)
+        run->result = FIRST_BOOT_RECOVERY_WAS_CURRENT;
+    return true;
+}
+
+static bool run_applypatch(struct script_run *run, const struct strings *words)
+{
+    SCOPED(command_line_free) struct command_line command = {0};
+    read_command(words, &command);
+    if (command.check)
+        return run_check(run, command.check);
+    /* A script whose check still fails would write recovery again at every start. */
+    bool is_rebuilt =
+        rebuild(run->tool, &command) &&
+        (!run->failed_check || applypatch_check(run->tool, run->failed_check, NULL, 0));
+    run->result = is_rebuilt ? FIRST_BOOT_REBUILT_RECOVERY : FIRST_BOOT_FAILED;
+    return is_rebuilt;
+}
+
+/* "[ [!] -f PATH ]" and "[ A = B ]". Any other test is true. */
+static bool run_test(const struct device *device, const struct strings *words)
+{
+    bool is_negated = words->count > 1 && str_equal(words->items[1], "!");
+    char *const *operands = words->items + 1 + is_negated;
+    size_t count = words->count - 1 - is_negated;
+    if (count >= 2 && (str_equal(operands[0], "-f") || str_equal(operands[0], "-e")))
+        return is_negated == (vfs_find(device, operands[1], FOLLOW_LINK) == NULL);
+    if (count >= 3 && (str_equal(operands[1], "=") || str_equal(operands[1], "==")))
+        return is_negated != str_equal(operands[0], operands[2]);
+    if (count >= 3 && str_equal(operands[1], "!="))
+        return is_negated == str_equal(operands[0], operands[2]);
+    return true;
+}
+
+/* Other programs, such as log, succeed and change nothing. */
+static bool run_program(void *context, const struct strings *words)
+{
+    struct script_run *run = context;
+    const char *name = path_basename(words->items[0]);
+    if (str_equal(name, "applypatch"))
+        return run->result != FIRST_BOOT_FAILED && run_applypatch(run, words);
+    if (str_equal(name, "[") || str_equal(name, "test"))
+        return run_test(run->tool->device, words);
+    return !str_equal(name, "false");
+}
+
+static const char *get_property(void *context, const char *key)
+{
+    const struct script_run *run = context;
+    const struct simulation *simulation = run->tool->simulation;
+    /* The simulated partitions have no slots, and go by the fstab's names. */
+    if (str_equal(key, "ro.boot.slot_suffix"))
+        return NULL;
+    const char *given = props_get(&simulation->given_props, key);
+    return given ? given : props_get(&simulation->new_recovery_props, key);
+}
+
 static enum first_boot run_script(const struct applypatch *tool, const char *script)
 {
-    SCOPED_STRINGS statements = statements_of(script);
-    SCOPED_FREE char *check = NULL;
-    for (size_t i = 0; i < statements.count; i++) {
-        SCOPED(command_line_free) struct command_line command = {0};
-        if (!read_command(statements.items[i], &command))
-            continue;
-        if (command.check && applypatch_load(tool, command.check))
-            return FIRST_BOOT_RECOVERY_WAS_CURRENT;
-        if (command.check) {
-            free(check);
-            check = str_copy(command.check);
-            continue;
-        }
-        bool rebuilt =
-            rebuild(tool, &command) && (!check || applypatch_check(tool, check, NULL, 0));
-        return rebuilt ? FIRST_BOOT_REBUILT_RECOVERY : FIRST_BOOT_FAILED;
+    struct script_run run = {.tool = tool, .result = FIRST_BOOT_NO_SCRIPT};
+    struct err err;
+    if (!shell_run(script, &(struct shell_host){&run, run_program, get_property}, &err)) {
+        fault_set(tool->failure, NULL, "install-recovery.sh cannot run: %s", err.text);
+        run.result = FIRST_BOOT_FAILED;
     }
-    return FIRST_BOOT_NO_SCRIPT;
+    free(run.failed_check);
+    return run.result;
 }
 
 static const struct inode *find_script(const struct device *device, const char *script_path)

@@ -4,23 +4,11 @@
 #include "base/files.h"
 #include "cli/command.h"
 #include "input/build_io.h"
-#include "tree/tree_host.h"
 
 static const struct flag FLAGS[] = {
     {'p', "path", "DIR", "ignored: no other program is needed"},
     {0},
 };
-
-/* AOSP's makefile runs this tool on a target-files tree that it has yet to zip. */
-static bool open_build(struct call *call, const char *path, struct build *build, struct err *err)
-{
-    SCOPED_FREE char *system = path_join(path, "SYSTEM");
-    if (!directory_exists(system))
-        return build_open(build, path, NULL, &call->runtime, err);
-    build->origin = str_copy(path);
-    return tree_add_host_directory(&build->tree, "", path, err) &&
-           build_interpret(build, NULL, err);
-}
 
 static bool save(const struct build *build, const char *tree_path, const char *directory,
                  struct err *err)
@@ -37,12 +25,19 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BUILD build = {0};
     SCOPED_BOOT_IMAGES images = {0};
     SCOPED_RECOVERY_PATHS paths = {0};
-    if (!open_build(call, call->args.items[0], &build, err) ||
+    if (!build_open(&build, call->args.items[0], NULL, &call->runtime, err) ||
         !build_assemble(&build, ASSEMBLE_BOOT_IMAGES, &call->runtime, err) ||
         !build_load_boot_images(&build, &images, &call->runtime, err))
         return false;
     if (images.boot.size == 0 || images.recovery.size == 0)
         return err_set(err, "%s: the build needs both a boot and a recovery image", build.origin);
+    const char *obstacle = recovery_patch_obstacle(&build);
+    if (obstacle) {
+        /* The makefiles run this tool for such builds too, and must go on. */
+        report_warning(&call->runtime, "%s: no recovery patch is written, since %s", build.origin,
+                       obstacle);
+        return true;
+    }
     return recovery_patch_add(&build, &images, &call->runtime, err) &&
            recovery_paths_of(&build, &paths, err) &&
            save(&build, paths.payload, call->args.items[1], err) &&
