@@ -2,12 +2,14 @@
 
 #include <inttypes.h>
 
+#include "assemble/recovery_paths.h"
 #include "base/files.h"
 #include "device/compare_blocks.h"
 #include "device/inodes.h"
 #include "device/provision.h"
 #include "device/super.h"
 #include "device/traits.h"
+#include "model/fs_config.h"
 
 static void add_fault(const struct comparison *comparison, const struct inode *inode,
                       const char *message, const char *expected, const char *found)
@@ -46,10 +48,11 @@ static bool is_left_to_device(const char *label)
 
 static const char *expected_label(const struct comparison *comparison, const struct inode *wanted)
 {
-    if (wanted->kind != NODE_SYMLINK || !comparison->rules)
+    if (wanted->kind != NODE_SYMLINK || !comparison->build)
         return wanted->attrs.label;
     SCOPED_FREE char *path = inode_path(wanted);
-    return attr_rules_packaged_symlink_label(comparison->rules, path + 1, wanted->attrs.label);
+    return attr_rules_packaged_symlink_label(comparison->build->rules, path + 1,
+                                             wanted->attrs.label);
 }
 
 static void compare_labels(struct comparison *comparison, const struct inode *wanted,
@@ -176,12 +179,28 @@ static struct blob *last_image_in(const struct device_partition *partition)
     return image && image->tail ? image->head : image;
 }
 
+/* Why nothing is expected to write this partition, or NULL. */
+static const char *why_recovery_stays(const struct comparison *comparison,
+                                      const struct device_partition *wanted,
+                                      const struct device_partition *found)
+{
+    bool is_untouched =
+        str_equal(wanted->mount_point, "/recovery") && !(found && found->was_written);
+    return is_untouched && comparison->build ? recovery_patch_obstacle(comparison->build) : NULL;
+}
+
 static void compare_images(struct comparison *comparison, const struct device_partition *wanted,
                            const struct device_partition *found)
 {
     struct blob *image = last_image_in(wanted);
+    bool is_right = device_holds_image(found, image);
+    const char *cause = is_right ? NULL : why_recovery_stays(comparison, wanted, found);
+    if (cause) {
+        simulation_skip(comparison->simulation, "recovery, which no patch installs: %s", cause);
+        return;
+    }
     comparison->images++;
-    if (device_holds_image(found, image))
+    if (is_right)
         return;
     SCOPED_FREE char *expected = describe_bytes(image);
     SCOPED_FREE char *held = describe_bytes(found ? last_image_in(found) : NULL);

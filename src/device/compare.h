@@ -5,7 +5,6 @@
 #include "device/device.h"
 #include "device/fault.h"
 #include "device/simulation.h"
-#include "model/fs_config.h"
 
 struct comparison {
     struct simulation *simulation;
@@ -15,8 +14,8 @@ struct comparison {
      * release's packages can set them. Otherwise it is the result of another installation.
      */
     bool is_with_build;
+    const struct build *build; /* that build, or NULL */
     bool checks_labels;
-    const struct attr_rules *rules; /* the build's; may be NULL */
     bool checks_vendor;
     /* On the device; may be NULL. They may be there though the build lacks them. */
     const char *recovery_payload;

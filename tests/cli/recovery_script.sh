@@ -94,6 +94,18 @@ TEXT
     assert_script_is_kept_and_runs $script
 }
 
+test_a_patch_for_another_zlib_is_kept_and_named_as_not_simulated() {
+    start 35
+    local patch=tree/VENDOR/recovery-from-boot.p
+    otaforge imgdiff img/boot.img img/recovery.img ours.p
+    # Level 1 in place of the level that reproduces the ramdisk: our zlib then gives other bytes.
+    sed 's/[\x06\x09]\(\x00\x00\x00\x08\x00\x00\x00\xf1\xff\xff\xff\)/\x01\1/' ours.p >$patch
+    expect_status 1 cmp -s ours.p $patch
+    assert_script_is_kept_and_runs VENDOR/bin/install-recovery.sh
+    assert_has "$OUTPUT" "the recovery patch, which only the device's zlib can apply"
+    unzip -p tf.zip VENDOR/recovery-from-boot.p | cmp - $patch
+}
+
 test_a_script_that_cannot_work_fails_the_check() {
     start 33
     local script=tree/VENDOR/bin/install-recovery.sh

@@ -63,13 +63,17 @@ test_texts_that_go_to_the_device_are_read_and_keep_their_bytes() {
     done
 }
 
-test_utf16_that_goes_to_the_device_gets_a_warning() {
+test_a_text_that_the_device_cannot_read_gets_a_warning() {
     make_product new new
     save_as powershell <"$ROOT/testdata/new/system/build.prop" >new/system/build.prop
     save_as notepad <"$ROOT/testdata/new/root/init.rc" >new/root/init.rc
+    tr '\n' '\r' <"$ROOT/testdata/new/recovery/root/etc/recovery.fstab" \
+        >new/recovery/root/etc/recovery.fstab
+    sed -i 's/$/\r/' new/root/default.prop
     expect_status 0 ota new full.zip
-    assert_has "$OUTPUT" warning SYSTEM/build.prop UTF-16
-    assert_lacks "$OUTPUT" init.rc
+    assert_has "$OUTPUT" "SYSTEM/build.prop is in UTF-16" "init.rc starts with a byte-order mark" \
+        "recovery.fstab has lines that end in CR alone"
+    assert_lacks "$OUTPUT" default.prop
 }
 
 test_the_texts_of_a_product_directory() {

@@ -43,6 +43,41 @@ test_zip64_stored_streamed_and_commented() {
     assert_same_package zip64.zip stored.zip streamed.zip
 }
 
+test_an_unzipped_directory_gives_the_bytes_of_its_zip() {
+    local sdk
+    for sdk in 19 28; do
+        rm -rf new tree
+        make_product new new $sdk
+        ln -s /system/bin/toolbox new/system/bin/absolute
+        otaforge target-files -q new tf.zip
+        # The modes come from META/, whatever the host made of them.
+        unzip -q tf.zip -d tree
+        chmod -R u+x,go= tree
+        ota tf.zip zipped.zip
+        ota tree unzipped.zip
+        cmp zipped.zip unzipped.zip
+        ota -i tree tf.zip from-unzipped.zip
+        ota -i tf.zip tree/ to-unzipped.zip
+        cmp from-unzipped.zip to-unzipped.zip
+        assert_has "$(otaforge verify from-unzipped.zip --source tree --target tree)" "contents    ok"
+        otaforge images -q tf.zip --out a$sdk
+        otaforge images -q tree --out b$sdk
+        diff -r a$sdk b$sdk
+    done
+}
+
+test_an_unzipped_directory_that_lost_its_symlinks() {
+    unpack_a_build
+    local link target
+    find tree -type l >links
+    while read -r link; do
+        target=$(readlink "$link")
+        rm "$link"
+        printf %s "$target" >"$link"
+    done <links
+    expect_error "tree: symlinks have become text files" ota tree out.zip
+}
+
 test_no_directory_entries() {
     unpack_a_build
     rezip flat.zip -y -D
