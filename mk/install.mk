@@ -28,6 +28,7 @@ dist:
 
 docs: $(BUILD)/otaforge
 	@$< reference markdown >$(COMMANDS_PAGE)
+	@$< reference settings >docs/settings.md
 
 docs-check: $(BUILD)/otaforge
 	@$< reference markdown | diff -u $(COMMANDS_PAGE) - || \

@@ -218,8 +218,7 @@ static bool has_recovery(const struct build *build)
 /* An image that stays must go on matching the folder that it was made from. */
 static bool keeps_image_with(const struct assembly *job, const struct recovery_paths *paths)
 {
-    const struct area *area = build_area_of(job->build, paths->payload);
-    const struct partition *holder = area ? build_partition(job->build, area->name) : NULL;
+    const struct partition *holder = build_partition_holding(job->build, paths->payload);
     return holder && partition_stored_image(job->build, holder) &&
            !makes_image(job->build, holder, job->goal);
 }

@@ -3,6 +3,8 @@
 #include "base/files.h"
 #include "cli/outputs.h"
 #include "import/import.h"
+#include "input/accounting.h"
+#include "model/known_names.h"
 
 const struct flag BUILD_FLAGS[] = {
     {0, "set", "KEY=VALUE", "override a setting of misc_info.txt; may be repeated"},
@@ -25,13 +27,20 @@ const struct flag BUILD_FLAGS[] = {
     {0},
 };
 
-static bool read_board_flags(struct call *call, struct build_options *options, struct err *err)
+bool read_set_flags(struct call *call, struct props *settings, struct err *err)
 {
     SCOPED_STRINGS pairs = flag_values(call, "set");
     for (size_t i = 0; i < pairs.count; i++) {
-        if (!props_parse_pair(&options->settings, pairs.items[i], err))
+        if (!props_parse_pair(settings, pairs.items[i], err))
             return usage_error(call, err_wrap(err, "--set"));
     }
+    return true;
+}
+
+static bool read_board_flags(struct call *call, struct build_options *options, struct err *err)
+{
+    if (!read_set_flags(call, &options->settings, err))
+        return false;
     options->product.misc_info = flag_value(call, "misc_info");
     options->product.cmdline = flag_value(call, "cmdline");
     options->product.base = flag_value(call, "base");
@@ -91,21 +100,67 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
         options.android_info = flag_value(call, "android_info");
     }
     return read_board_flags(call, &board, err) &&
-           build_import(build, path, &options, &call->runtime, err);
+           build_import(build, path, &options, &call->runtime, err) &&
+           (is_source || build_account(build, &board.settings, &call->runtime, err));
 }
 
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err)
 {
     SCOPED_BUILD_OPTIONS options = {0};
     bool is_package = is_ota_package(path);
-    if (file_exists(path) && !refuse_product_flags(call, path, is_package, err))
+    bool is_there = file_exists(path) || directory_exists(path);
+    if (is_there && !is_product_directory(path) &&
+        !refuse_product_flags(call, path, is_package, err))
         return false;
     if (is_package)
         return open_rom(call, path, false, build, err);
     read_file_flags(call, &options.product);
     return refuse_unused_fstab(call, err) && read_board_flags(call, &options, err) &&
            build_open(build, path, &options, &call->runtime, err) &&
-           check_outputs_spare_build(call, build, err);
+           check_outputs_spare_build(call, build, err) &&
+           build_account(build, &options.settings, &call->runtime, err);
+}
+
+static bool describes_device(const char *key)
+{
+    const struct known_name *known = known_name_find(&(struct build){0}, PLACE_SETTINGS, key, NULL);
+    return known && known->treatment == DESCRIBES_DEVICE;
+}
+
+static void warn_of_settings_kept(const struct build *old, const struct props *given,
+                                  const struct runtime *runtime)
+{
+    SCOPED_STRINGS keys = {0};
+    for (size_t i = 0; i < given->count; i++) {
+        const char *key = given->items[i].key;
+        const struct known_name *known = known_name_find(old, PLACE_SETTINGS, key, NULL);
+        if (known && known->treatment != NO_BEARING &&
+            !str_equal(props_get(given, key), props_get(&old->settings, key)))
+            strings_add(&keys, key);
+    }
+    SCOPED_FREE char *list = strings_join(&keys, ", ");
+    if (keys.count > 0)
+        report_warning(runtime,
+                       "--set %s: this changes only the new build, since devices hold what the "
+                       "settings of %s give; `add_img_to_target_files --set` changes a zip",
+                       list, old->origin);
+}
+
+static bool open_old_target_files(struct call *call, const char *path, struct build *build,
+                                  struct err *err)
+{
+    SCOPED_PROPS given = {0};
+    SCOPED_BUILD_OPTIONS options = {0};
+    if (!read_set_flags(call, &given, err))
+        return false;
+    for (size_t i = 0; i < given.count; i++) {
+        if (describes_device(given.items[i].key))
+            props_set(&options.settings, given.items[i].key, given.items[i].value);
+    }
+    if (!build_open(build, path, &options, &call->runtime, err))
+        return false;
+    warn_of_settings_kept(build, &given, &call->runtime);
+    return true;
 }
 
 bool open_old_build(struct call *call, const char *path, struct build *build, struct err *err)
@@ -113,8 +168,9 @@ bool open_old_build(struct call *call, const char *path, struct build *build, st
     SCOPED_BUILD_OPTIONS options = {0};
     if (is_ota_package(path))
         return open_rom(call, path, true, build, err);
-    if (directory_exists(path) && !read_board_flags(call, &options, err))
-        return false;
-    return build_open(build, path, &options, &call->runtime, err) &&
-           check_outputs_spare_build(call, build, err);
+    bool is_open = is_product_directory(path)
+                       ? read_board_flags(call, &options, err) &&
+                             build_open(build, path, &options, &call->runtime, err)
+                       : open_old_target_files(call, path, build, err);
+    return is_open && check_outputs_spare_build(call, build, err);
 }

@@ -17,5 +17,7 @@ bool open_old_build(struct call *call, const char *path, struct build *build, st
 /* Those two call this for a full package. It also takes a folder or a zip of images. */
 bool open_rom(struct call *call, const char *path, bool is_source, struct build *build,
               struct err *err);
+/* Adds the pairs that --set gives. */
+bool read_set_flags(struct call *call, struct props *settings, struct err *err);
 
 #endif

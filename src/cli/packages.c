@@ -35,9 +35,13 @@ static bool verify(const struct runtime *runtime, const struct verify_options *o
     if (!verify_report_holds(&report, err))
         return err_wrap(err, "%s is not written, since it fails on the simulated device",
                         package->draft.storage.name);
-    SCOPED_FREE char *unchecked = strings_join(&report.not_simulated, ", ");
-    package->verdict = str_format("installs the build on a simulated device%s%s",
-                                  *unchecked ? "; not simulated: " : "", unchecked);
+    SCOPED_FREE char *unchecked = strings_join(&report.not_checked, "; ");
+    SCOPED_FREE char *unsimulated = strings_join(&report.not_simulated, ", ");
+    package->is_verified = verify_report_is_complete(&report);
+    package->verdict =
+        str_format("installs %son a simulated device%s%s%s%s",
+                   package->is_verified ? "the build " : "", *unchecked ? "; not checked: " : "",
+                   unchecked, *unsimulated ? "; not simulated: " : "", unsimulated);
     return true;
 }
 

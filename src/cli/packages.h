@@ -19,8 +19,9 @@ struct packager {
 /* Empty when zeroed. */
 struct package {
     struct draft draft;
-    char *signer;  /* for people */
-    char *verdict; /* likewise; NULL if it was not verified */
+    char *signer;     /* for people */
+    bool is_verified; /* everything was checked */
+    char *verdict;    /* likewise; NULL if it was not verified */
 };
 
 #define SCOPED_PACKAGE SCOPED(package_free) struct package

@@ -21,7 +21,7 @@ static bool release_of_number(const char *text, struct release *release)
 {
     uint64_t sdk;
     struct err unsupported;
-    return text && str_to_number(text, 10, &sdk) && sdk <= SDK_NEWEST &&
+    return text && str_to_number(text, 10, &sdk) && sdk <= INT16_MAX &&
            release_for_sdk(release, (int)sdk, NULL, &unsupported);
 }
 

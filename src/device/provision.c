@@ -73,11 +73,6 @@ static bool read_capacity(struct build_pair builds, struct device_partition *par
     return true;
 }
 
-static bool is_raw(const struct volume *volume)
-{
-    return str_equal(volume->fs_type, "emmc") || str_equal(volume->fs_type, "mtd");
-}
-
 static const char *mount_point_of(const struct fstab *fstab, const struct volume *volume)
 {
     bool is_root =
@@ -97,7 +92,7 @@ static void add_volume(struct device *device, const struct fstab *fstab,
     partition->medium = volume_medium(volume);
     partition->mount_point = blob_store_text(device->store, mount_point);
     partition->fs_type = blob_store_text(device->store, volume->fs_type);
-    if (!is_raw(volume))
+    if (!volume_is_raw(volume))
         device_make_root(partition);
 }
 
@@ -122,6 +117,28 @@ static bool lay_out_super(struct device *device, const struct build *build, stru
 {
     return !build || super_lay_out(device, &build->settings, err) ||
            err_wrap(err, "%s: misc_info.txt", build->origin);
+}
+
+/* A build without vendor meets a super that another build laid out, and must leave it so. */
+static bool lay_out_shared_super(struct device *device, struct build_pair builds, struct err *err)
+{
+    const struct build *installed = installed_build(builds);
+    if (!lay_out_super(device, installed, err))
+        return false;
+    for (size_t i = 0; i < builds.target->partitions.count; i++) {
+        const struct partition *row = &builds.target->partitions.items[i];
+        if (row->is_dynamic)
+            super_ensure_partition(device, row->name);
+    }
+    const struct volume *vendor = build_volume_of(installed, "vendor");
+    if (vendor && volume_has_flag(vendor, "logical"))
+        super_ensure_partition(device, "vendor");
+    return true;
+}
+
+static bool target_shares_super(struct build_pair builds)
+{
+    return builds.target && build_shares_super(builds.target);
 }
 
 static void release_image(void *image)
@@ -188,6 +205,37 @@ static bool put_images(struct simulation *simulation, struct device *device,
     return true;
 }
 
+/* The source's dynamic partitions that the target does not have stay as they are. */
+static bool put_kept_images(struct simulation *simulation, struct device *device,
+                            struct build_pair builds, struct err *err)
+{
+    for (size_t i = 0; builds.source && i < builds.source->partitions.count; i++) {
+        const struct partition *row = &builds.source->partitions.items[i];
+        struct device_partition *partition = device_partition_by_node(device, row->name);
+        bool is_kept = row->is_dynamic && build_has_image(builds.source, row) &&
+                       !build_has_image(builds.target, build_partition(builds.target, row->name));
+        if (is_kept && partition && simulation_uses_blocks(simulation) &&
+            !put_blocks(simulation, partition, builds.source, row, false, err))
+            return false;
+    }
+    return true;
+}
+
+/* Hooks may check or patch the image that such a partition holds. */
+static void put_requested_images(struct device *device, const struct build *source)
+{
+    for (size_t i = 0; i < source->partitions.count; i++) {
+        const struct partition *row = &source->partitions.items[i];
+        const struct node *image = partition_stored_image(source, row);
+        if (row->writer != WRITTEN_ON_REQUEST || !image || !row->volume ||
+            !volume_is_raw(row->volume))
+            continue;
+        struct device_partition *partition = device_partition_by_node(device, row->volume->device);
+        if (partition)
+            partition->image = blob_of_content(device->store, &image->content);
+    }
+}
+
 static void put_image(struct device *device, const char *mount_point, struct blob *image)
 {
     struct device_partition *partition = device_partition_for(device, mount_point);
@@ -250,8 +298,10 @@ static bool put_recovery_pair(struct device *device, const struct build *source,
 bool provision_old_device(struct simulation *simulation, struct build_pair builds,
                           struct device *device, struct err *err)
 {
-    if (!lay_out(simulation, builds, device, err) ||
-        !lay_out_super(device, installed_build(builds), err))
+    if (!lay_out(simulation, builds, device, err))
+        return false;
+    if (target_shares_super(builds) ? !lay_out_shared_super(device, builds, err)
+                                    : !lay_out_super(device, installed_build(builds), err))
         return false;
     if (!builds.source) {
         if (builds.target)
@@ -261,6 +311,7 @@ bool provision_old_device(struct simulation *simulation, struct build_pair build
     put_files(device, builds.source);
     put_image(device, "/boot", simulation->old_boot);
     put_image(device, "/recovery", simulation->old_recovery);
+    put_requested_images(device, builds.source);
     return put_images(simulation, device, builds.source, true, err) &&
            (!simulation->old_recovery || put_recovery_pair(device, builds.source, err));
 }
@@ -268,7 +319,12 @@ bool provision_old_device(struct simulation *simulation, struct build_pair build
 bool provision_new_device(struct simulation *simulation, struct build_pair builds,
                           struct device *device, struct err *err)
 {
-    if (!lay_out(simulation, builds, device, err) || !lay_out_super(device, builds.target, err))
+    if (!lay_out(simulation, builds, device, err))
+        return false;
+    if (!target_shares_super(builds) && !lay_out_super(device, builds.target, err))
+        return false;
+    if (target_shares_super(builds) && !(lay_out_shared_super(device, builds, err) &&
+                                         put_kept_images(simulation, device, builds, err)))
         return false;
     put_files(device, builds.target);
     put_image(device, "/boot", simulation->new_boot);

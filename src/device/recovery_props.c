@@ -1,27 +1,10 @@
 #include "device/recovery_props.h"
 
 #include "base/str.h"
+#include "model/init_props.h"
 
 static const char *const PROP_FILES[] = {"RECOVERY/RAMDISK/default.prop",
                                          "RECOVERY/RAMDISK/prop.default"};
-
-/* From Android 10 on, each partition states these, and init takes the first that it finds. */
-static void derive_product_props(struct props *props)
-{
-    static const char *const KEYS[] = {"brand", "device", "manufacturer", "model", "name"};
-    const char *order = props_get(props, "ro.product.property_source_order");
-    SCOPED_STRINGS sources = str_split(order ? order : "product,odm,vendor,system_ext,system", ",");
-    for (size_t i = 0; i < ARRAY_COUNT(KEYS); i++) {
-        SCOPED_FREE char *key = str_format("ro.product.%s", KEYS[i]);
-        for (size_t j = 0; j < sources.count && !props_get(props, key); j++) {
-            SCOPED_FREE char *source_key =
-                str_format("ro.product.%s.%s", sources.items[j], KEYS[i]);
-            const char *value = props_get(props, source_key);
-            if (value)
-                props_set(props, key, value);
-        }
-    }
-}
 
 static void derive_fingerprint(struct props *props)
 {
@@ -53,7 +36,7 @@ static bool add_prop_file(const struct build *build, const char *path, struct pr
         return true;
     if (!build_read_text(build, path, &text, err))
         return false;
-    if (!props_parse(&found, buffer_span(&text), PROPS_ANDROID, err))
+    if (!props_parse(&found, buffer_span(&text), props_dialect_of(&build->release), err))
         return err_wrap(err, "%s: %s", build->origin, path);
     props_set_all(props, &found);
     return true;
@@ -66,7 +49,7 @@ bool recovery_props_from_build(const struct build *build, struct props *props, s
         if (!add_prop_file(build, PROP_FILES[i], props, err))
             return false;
     }
-    derive_product_props(props);
+    props_derive_names(props, &build->release);
     derive_fingerprint(props);
     return true;
 }

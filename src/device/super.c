@@ -102,6 +102,12 @@ static struct device_partition *find_dynamic(const struct device *device, const 
     return partition && partition->group ? partition : NULL;
 }
 
+void super_ensure_partition(struct device *device, const char *name)
+{
+    if (!find_dynamic(device, name))
+        add_partition(device, name, DEFAULT_GROUP);
+}
+
 static struct device_partition *require_partition(const struct operation *op)
 {
     struct device_partition *partition = find_dynamic(op->device, op->args[0]);

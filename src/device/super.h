@@ -7,6 +7,8 @@
 
 /* Sets up the groups and partitions that a misc_info.txt lists, all still of size 0. */
 bool super_lay_out(struct device *device, const struct props *settings, struct err *err);
+/* Adds a partition of size 0 to the default group, unless super has one of that name. */
+void super_ensure_partition(struct device *device, const char *name);
 /* Applies a dynamic_partitions_op_list, whole or not at all. The error gives the line. */
 bool super_apply(struct device *device, const char *operations, struct err *err);
 /* NULL if there is none of that name. */

@@ -3,6 +3,7 @@
 #include "assemble/recovery_patch.h"
 #include "device/admission.h"
 #include "device/compare.h"
+#include "device/coverage.h"
 #include "device/first_boot.h"
 #include "device/image_files.h"
 #include "device/inodes.h"
@@ -23,6 +24,7 @@ struct verifier {
     struct release guessed_release;
     char *recovery_payload; /* these two are paths on the device, and NULL without a target */
     char *recovery_script;
+    const char *why_recovery_stays; /* NULL if the first boot or the package must write it */
 
     struct device before;
     struct device installed; /* as the updater left it */
@@ -137,6 +139,10 @@ static bool check_signature(struct verifier *verifier, struct err *err)
         return false;
     if (fault.message)
         add_fault(verifier, CHECK_SIGNATURE, &fault);
+    else if (result->outcome != OUTCOME_PASSED)
+        strings_add_owned(
+            &verifier->report->not_checked,
+            str_format("the signature (%s)", result->summary ? result->summary : "skipped"));
     return true;
 }
 
@@ -174,6 +180,13 @@ static bool find_recovery_pair(struct verifier *verifier, struct err *err)
         return false;
     verifier->recovery_payload = device_path_of(paths.payload);
     verifier->recovery_script = device_path_of(paths.script);
+    const struct build *target = verifier->builds.target;
+    const struct partition *holder = build_partition_holding(target, paths.script);
+    verifier->why_recovery_stays = recovery_patch_obstacle(target);
+    if (!verifier->why_recovery_stays && holder && holder->image.source == IMAGE_TAKEN &&
+        release_has(&target->release, FEATURE_RECOVERY_PATCH_IN_BUILD) &&
+        !tree_find_file(&target->tree, paths.script))
+        verifier->why_recovery_stays = "the build's finished image has no " RECOVERY_SCRIPT_NAME;
     return true;
 }
 
@@ -234,7 +247,8 @@ static bool open_written_images(struct verifier *verifier, struct fault *fault)
 {
     for (size_t i = 0; i < verifier->started.partitions.count; i++) {
         struct device_partition *partition = verifier->started.partitions.items[i];
-        bool is_raw = str_equal(partition->fs_type, "emmc") || str_equal(partition->fs_type, "mtd");
+        bool is_raw = str_equal(partition->fs_type, "emmc") ||
+                      str_equal(partition->fs_type, "mtd") || str_equal(partition->fs_type, "bml");
         if (partition->root || is_raw || (!partition->image && partition->blocks.count == 0))
             continue;
         struct err err;
@@ -267,12 +281,19 @@ static void check_recovery(struct verifier *verifier)
     struct fault fault = {0};
     device_copy_flash(&verifier->started, &verifier->installed);
     enum first_boot result = FIRST_BOOT_FAILED;
-    if (open_written_images(verifier, &fault))
+    bool is_mounted = open_written_images(verifier, &fault);
+    if (is_mounted)
         result = first_boot_run(&verifier->simulation, &verifier->started,
                                 verifier->recovery_script, &fault);
+    /* A prebuilt vendor image may hold a script for another build's boot image. */
+    const struct build *target = verifier->builds.target;
+    if (is_mounted && result == FIRST_BOOT_FAILED && target && recovery_patch_obstacle(target))
+        result = FIRST_BOOT_NO_SCRIPT;
     conclude(verifier, CHECK_RECOVERY, RESULTS[result].outcome, str_copy(RESULTS[result].summary));
     if (result == FIRST_BOOT_FAILED)
         add_fault(verifier, CHECK_RECOVERY, &fault);
+    else
+        fault_free(&fault);
 }
 
 static void note_limits_of(struct simulation *simulation, const struct comparison *comparison)
@@ -298,11 +319,45 @@ static void settle_ignored_failures(struct verifier *verifier, bool had_effect)
     }
 }
 
+/* A build that cannot have a recovery patch does not update recovery. That is no fault. */
+static void excuse_recovery(struct verifier *verifier)
+{
+    struct blob *image = verifier->simulation.new_recovery;
+    struct device_partition *wanted = device_partition_for(&verifier->wanted, "/recovery");
+    const struct device_partition *found = device_partition_for(&verifier->started, "/recovery");
+    struct strings *not_checked = &verifier->report->not_checked;
+    if (!image || device_holds_image(found, image))
+        return;
+    if (!wanted) {
+        strings_add(not_checked, "recovery, which the fstab does not list");
+    } else if (verifier->why_recovery_stays && !(found && found->was_written)) {
+        wanted->image = NULL;
+        strings_add_owned(not_checked, str_format("recovery, which no patch installs: %s",
+                                                  verifier->why_recovery_stays));
+    }
+}
+
+/* Before 5.0, Android's own packages leave vendor out. That is no fault, but nor is it checked. */
+static bool must_compare_vendor(const struct verifier *verifier, struct comparison trial)
+{
+    const struct device_partition *vendor = device_partition_for(&verifier->started, "/vendor");
+    const struct build *target = verifier->builds.target;
+    if (release_has(&target->release, FEATURE_VENDOR_IN_PACKAGES) ||
+        !build_partition(target, "vendor") || (vendor && vendor->was_written))
+        return true;
+    SCOPED_FAULT_LIST faults = {0};
+    trial.faults = &faults;
+    trial.checks_vendor = true;
+    compare_devices(&trial, &verifier->wanted, &verifier->started);
+    return faults.count == 0;
+}
+
 static void check_contents(struct verifier *verifier)
 {
     const struct build *target = verifier->builds.target;
     if (!target) {
         conclude(verifier, CHECK_CONTENTS, OUTCOME_SKIPPED, str_copy("there is no --target"));
+        strings_add(&verifier->report->not_checked, "the partitions (there is no --target)");
         return;
     }
     SCOPED_FAULT_LIST faults = {0};
@@ -310,13 +365,17 @@ static void check_contents(struct verifier *verifier)
         .simulation = &verifier->simulation,
         .faults = &faults,
         .is_with_build = true,
+        .build = target,
         .checks_labels = release_has(&target->release, FEATURE_LABELS),
-        .checks_vendor = release_has(&target->release, FEATURE_VENDOR_IN_PACKAGES),
         .recovery_payload = verifier->recovery_payload,
         .recovery_script = verifier->recovery_script,
         .recovery_pair_may_differ = target->has_made_recovery_patch,
     };
+    excuse_recovery(verifier);
+    comparison.checks_vendor = must_compare_vendor(verifier, comparison);
     compare_devices(&comparison, &verifier->wanted, &verifier->started);
+    compare_remaining_partitions(&comparison, verifier->builds, &verifier->wanted,
+                                 &verifier->started, &verifier->report->not_checked);
     note_limits_of(&verifier->simulation, &comparison);
     settle_ignored_failures(verifier, faults.count > 0);
     conclude(verifier, CHECK_CONTENTS, OUTCOME_PASSED,

@@ -38,8 +38,9 @@ struct check_result {
 /* Empty when zeroed. */
 struct verify_report {
     struct check_result checks[CHECK_COUNT];
-    LIST(struct fault) faults; /* the first few */
-    size_t fault_count;        /* all; the package holds if this is 0 */
+    LIST(struct fault) faults;  /* the first few */
+    size_t fault_count;         /* all; the package holds if this is 0 */
+    struct strings not_checked; /* what keeps the package from counting as verified */
     struct strings not_simulated;
     struct strings notes;
     size_t cut_points; /* where the power could fail, over all series */
@@ -59,6 +60,8 @@ bool verify_package(const struct verify_options *options, const struct runtime *
 
 /* False if there is a fault, with the first one as the error. */
 bool verify_report_holds(const struct verify_report *report, struct err *err);
+/* Whether it holds, each partition of the target was compared, and recovery takes its signature. */
+bool verify_report_is_complete(const struct verify_report *report);
 /* These append the report: a few lines for people, or one JSON object. */
 void verify_report_format(const struct verify_report *report, struct buffer *text);
 void verify_report_format_json(const struct verify_report *report, const char *package_name,

@@ -36,6 +36,7 @@ void verify_report_free(struct verify_report *report)
         fault_free(&report->faults.items[i]);
     free(report->faults.items);
     strings_free(&report->not_simulated);
+    strings_free(&report->not_checked);
     strings_free(&report->notes);
     *report = (struct verify_report){0};
 }
@@ -50,6 +51,11 @@ bool verify_report_holds(const struct verify_report *report, struct err *err)
     if (report->fault_count > 1)
         buffer_printf(&text, " (and %zu more)", report->fault_count - 1);
     return err_set(err, "%s: %s", CHECKS[first->check].title, buffer_text(&text));
+}
+
+bool verify_report_is_complete(const struct verify_report *report)
+{
+    return report->fault_count == 0 && report->not_checked.count == 0;
 }
 
 /* Names and messages come from the package, and must not steer a terminal or forge a line. */
@@ -87,8 +93,9 @@ static void format_verdict(const struct verify_report *report, size_t shown, str
 {
     size_t count = report->fault_count;
     if (count == 0)
-        buffer_printf(text, "The package installs on a simulated device%s.\n",
-                      report->not_simulated.count > 0 ? ", as far as it was simulated" : "");
+        buffer_printf(text, "The package installs on a simulated device%s.%s\n",
+                      report->not_simulated.count > 0 ? ", as far as it was simulated" : "",
+                      verify_report_is_complete(report) ? "" : " Not everything was checked.");
     else if (shown < count)
         buffer_printf(text, "The package has %zu faults, of which %zu are shown.\n", count, shown);
     else
@@ -108,6 +115,7 @@ void verify_report_format(const struct verify_report *report, struct buffer *tex
         add_line(text, lead, result->summary ? result->summary : "");
         shown += format_faults(report, check, text);
     }
+    format_lines(&report->not_checked, "not checked: ", text);
     format_lines(&report->not_simulated, "not simulated: ", text);
     format_lines(&report->notes, "note: ", text);
     format_verdict(report, shown, text);
@@ -135,6 +143,7 @@ void verify_report_format_json(const struct verify_report *report, const char *p
     json_open_object(&json, NULL);
     json_add_string(&json, "package", package_name);
     json_add_bool(&json, "ok", report->fault_count == 0);
+    json_add_bool(&json, "complete", verify_report_is_complete(report));
     json_open_object(&json, "checks");
     for (size_t i = 0; i < CHECK_COUNT; i++) {
         json_open_object(&json, CHECKS[i].key);
@@ -148,6 +157,7 @@ void verify_report_format_json(const struct verify_report *report, const char *p
     for (size_t i = 0; i < report->faults.count; i++)
         add_fault_object(&json, &report->faults.items[i]);
     json_close_array(&json);
+    json_add_strings(&json, "not_checked", &report->not_checked);
     json_add_strings(&json, "not_simulated", &report->not_simulated);
     json_add_strings(&json, "notes", &report->notes);
     json_add_number(&json, "cut_points", report->cut_points);

@@ -5,6 +5,7 @@
 #include "import/rom.h"
 #include "input/build_io.h"
 #include "model/build_attrs.h"
+#include "model/format.h"
 #include "tree/tree_zip.h"
 
 #define UPDATER_PATH "OTA/bin/updater"
@@ -205,6 +206,7 @@ bool build_import(struct build *build, const char *path, const struct import_opt
     *rom = (struct rom){.build = build, .options = options, .runtime = runtime};
     build_keep(build, rom, release_rom);
     props_set(&rom->settings, "recovery_api_version", "3");
+    props_set(&rom->settings, FORMAT_SETTING, FORMAT_CURRENT);
     report_step(runtime, "Reading %s", path);
     return read_either_form(rom, path, err) && require_system(rom, err) &&
            rom_read_boot_images(rom, err) &&

@@ -25,6 +25,8 @@ void product_add_line(struct product *product, const char *path, const char *lin
 
 /* The folders and finished images of all partitions but boot and recovery. */
 bool product_add_partitions(struct product *product, struct err *err);
+/* Stores the releasetools.py that tool_extensions names, so that another machine has it too. */
+bool product_add_hooks(struct product *product, struct err *err);
 /* The kernel and the header's values, for each folder that has a ramdisk. */
 bool product_add_boot_parts(struct product *product, struct err *err);
 /* What the board's own tools would add. Call it once the build is interpreted. */

@@ -95,6 +95,8 @@ static bool add_ota_folder(struct product *product, struct err *err)
             return false;
     }
     return add_tool(product, "updater", product->options->updater, err) &&
+           product_add_file(product, "OTA/android-info-extra.txt", NULL, "android-info-extra.txt",
+                            err) &&
            product_add_file(product, "OTA/android-info.txt", product->options->android_info,
                             "android-info.txt", err);
 }
@@ -125,11 +127,13 @@ static bool add_meta_folder(struct product *product, struct err *err)
 {
     const struct product_options *options = product->options;
     product_add_line(product, "META/otakeys.txt", options->ota_keys ? options->ota_keys : "");
+    if (!add_apkcerts(product, err) || !product_add_hooks(product, err) ||
+        !product_add_file(product, "META/apexkeys.txt", NULL,
+                          "obj/PACKAGING/apexkeys_intermediates/apexkeys.txt", err))
+        return false;
     if (options->file_contexts)
-        return add_apkcerts(product, err) &&
-               product_add_file(product, "META/file_contexts", options->file_contexts, NULL, err);
-    return add_apkcerts(product, err) &&
-           product_add_file(product, "META/file_contexts.bin", NULL,
+        return product_add_file(product, "META/file_contexts", options->file_contexts, NULL, err);
+    return product_add_file(product, "META/file_contexts.bin", NULL,
                             "obj/ETC/file_contexts.bin_intermediates/file_contexts.bin", err);
 }
 

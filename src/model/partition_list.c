@@ -5,7 +5,6 @@
 #include "model/verification.h"
 
 #define PARTITION_LIMIT 256
-#define NAME_LENGTH_LIMIT 36
 #define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 #define AB_PARTITIONS_PATH "META/ab_partitions.txt"
 
@@ -59,6 +58,10 @@ static const struct {
 
 static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES", "BOOTABLE_IMAGES"};
 
+/* The file systems of which builds have images. */
+static const char *const IMAGE_TYPES[] = {"ext2",  "ext3",     "ext4",   "f2fs",
+                                          "erofs", "squashfs", "cramfs", "yaffs2"};
+
 /* In a target-files zip, the folders of these names are not file systems. */
 static const char *const RESERVED_NAMES[] = {
     "meta", "ota",     "images", "prebuilt_images", "bootable_images", "radio",
@@ -81,7 +84,7 @@ static bool is_among(const char *name, const char *const *names, size_t count)
 bool is_partition_name(const char *name)
 {
     size_t length = strlen(name);
-    return length > 0 && length <= NAME_LENGTH_LIMIT && strspn(name, NAME_BYTES) == length;
+    return length > 0 && length <= PARTITION_NAME_LIMIT && strspn(name, NAME_BYTES) == length;
 }
 
 static const struct standard_partition *standard_partition(const char *name)
@@ -91,6 +94,11 @@ static const struct standard_partition *standard_partition(const char *name)
             return &STANDARD_PARTITIONS[i];
     }
     return NULL;
+}
+
+bool is_standard_partition(const char *name)
+{
+    return standard_partition(name) != NULL;
 }
 
 bool is_standard_file_system(const char *name)
@@ -160,8 +168,7 @@ const struct volume *build_volume_of(const struct build *build, const char *name
 
 static bool holds_file_system(const struct volume *volume)
 {
-    return volume && !str_equal(volume->fs_type, "emmc") && !str_equal(volume->fs_type, "mtd") &&
-           !str_equal(volume->fs_type, "bml");
+    return volume && is_among(volume->fs_type, IMAGE_TYPES, ARRAY_COUNT(IMAGE_TYPES));
 }
 
 static bool has_setting(const struct build *build, const char *name, const char *suffix)
@@ -185,6 +192,12 @@ bool build_names_partition(const struct build *build, const char *name)
     return standard_partition(name) || str_starts_with(name, "vbmeta_") ||
            build_names_file_system(build, name) || has_setting(build, name, "size") ||
            build_volume_of(build, name);
+}
+
+bool build_may_update_partition(const struct build *build, const char *name)
+{
+    const struct standard_partition *standard = standard_partition(name);
+    return standard ? standard->writer != WRITTEN_NEVER : build_names_partition(build, name);
 }
 
 static void add_name(struct strings *names, const char *name)
@@ -220,6 +233,25 @@ static void add_names_of_images(const struct build *build, const char *folder,
         if (!is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
             add_name(names, name);
     }
+}
+
+/* has_dtbo=true and vendor_boot=true each promise an image. */
+static void add_names_of_settings(const struct build *build, struct strings *names)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+        const char *name = STANDARD_PARTITIONS[i].name;
+        SCOPED_FREE char *key = str_format("has_%s", name);
+        if (props_is_true(&build->settings, name) || props_is_true(&build->settings, key))
+            add_name(names, name);
+    }
+    if (props_is_true(&build->settings, "avb_building_vbmeta_image"))
+        add_name(names, "vbmeta");
+    SCOPED_STRINGS custom = words_of(build, "custom_images_partition_list");
+    SCOPED_STRINGS verified_custom = words_of(build, "avb_custom_images_partition_list");
+    for (size_t i = 0; i < custom.count; i++)
+        add_name(names, custom.items[i]);
+    for (size_t i = 0; i < verified_custom.count; i++)
+        add_name(names, verified_custom.items[i]);
 }
 
 static bool read_ab_names(const struct build *build, struct strings *names, struct err *err)
@@ -311,6 +343,7 @@ static bool find_names(const struct build *build, struct strings *names, struct 
     SCOPED_STRINGS dynamic = dynamic_names(build);
     for (size_t i = 0; i < dynamic.count; i++)
         add_name(names, dynamic.items[i]);
+    add_names_of_settings(build, names);
     add_names_of_folders(build, names);
     for (size_t i = 0; i < ARRAY_COUNT(IMAGE_FOLDERS); i++)
         add_names_of_images(build, IMAGE_FOLDERS[i], names);

@@ -24,6 +24,16 @@ const struct area *build_area_of(const struct build *build, const char *path)
     return NULL;
 }
 
+const struct partition *build_partition_holding(const struct build *build, const char *path)
+{
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        if (partition->area && path_is_within(path, partition->area->folder))
+            return partition;
+    }
+    return NULL;
+}
+
 /* What follows ROOT or NAME/RAMDISK in the path; NULL if it lies in neither. */
 static const char *path_below_root(const char *path)
 {
@@ -105,14 +115,30 @@ bool partition_is_updated_file_system(const struct partition *partition)
     return partition->kind == PARTITION_FILE_SYSTEM && partition->writer == WRITTEN_BY_PACKAGE;
 }
 
+static bool device_has_vendor_partition(const struct build *build)
+{
+    const struct partition *vendor = build_partition(build, "vendor");
+    const struct node *in_system = tree_find(&build->tree, "SYSTEM/vendor");
+    return (vendor && vendor->is_dynamic) || build_volume_of(build, "vendor") ||
+           props_is_true(&build->settings, "board_uses_vendorimage") ||
+           (in_system && str_equal(in_system->link_target, "/vendor"));
+}
+
+static bool has_files_or_image(const struct build *build, const struct partition *partition)
+{
+    return partition && (partition_files(build, partition).count > 0 ||
+                         partition_stored_image(build, partition));
+}
+
 bool build_shares_super(const struct build *build)
 {
-    if (!props_is_true(&build->settings, "use_dynamic_partitions"))
-        return false;
-    const struct partition *vendor = build_partition(build, "vendor");
-    if (vendor &&
-        (partition_files(build, vendor).count > 0 || partition_stored_image(build, vendor)))
-        return false;
-    /* Only the vendor's own build.prop shows that its files are all here, within the system. */
-    return !tree_find_file(&build->tree, "SYSTEM/vendor/build.prop");
+    return props_is_true(&build->settings, "use_dynamic_partitions") &&
+           device_has_vendor_partition(build) &&
+           !has_files_or_image(build, build_partition(build, "vendor"));
+}
+
+bool build_leaves_to_device(const struct build *build, const struct partition *partition)
+{
+    return partition->is_dynamic && build_shares_super(build) &&
+           !has_files_or_image(build, partition);
 }

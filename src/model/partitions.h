@@ -6,6 +6,9 @@
 #include "model/fstab.h"
 #include "tree/tree.h"
 
+/* The table of dynamic partitions has this much room for a name. */
+#define PARTITION_NAME_LIMIT 36
+
 struct build;
 
 /* A folder of the tree that becomes a file system or a ramdisk. Its nodes have device metadata. */
@@ -72,6 +75,8 @@ const struct partition *build_partition(const struct build *build, const char *n
 const struct volume *build_volume_of(const struct build *build, const char *name);
 /* The area that a path of the tree lies in, or NULL. */
 const struct area *build_area_of(const struct build *build, const char *path);
+/* The file system that a path of the tree lies in, or NULL. */
+const struct partition *build_partition_holding(const struct build *build, const char *path);
 /* "SYSTEM/bin/sh" gives "/system/bin/sh". The path must lie in an area. Free the result. */
 char *device_path_of(const char *path);
 
@@ -90,12 +95,18 @@ bool partition_size(const struct build *build, const struct partition *partition
 bool partition_is_boot_or_recovery(const struct partition *partition);
 /* Whether it is a file system that packages write. */
 bool partition_is_updated_file_system(const struct partition *partition);
-/* Whether the build has dynamic partitions but no vendor, so that the device keeps its own. */
+/* Whether the build has dynamic partitions, but not the device's vendor, which must stay. */
 bool build_shares_super(const struct build *build);
+/* Whether such a build lists the partition, but has nothing to write to it. */
+bool build_leaves_to_device(const struct build *build, const struct partition *partition);
 
 /* For readers, which meet a name before there is a list. Only the settings and the fstab count. */
 bool build_names_file_system(const struct build *build, const char *name);
 bool build_names_partition(const struct build *build, const char *name);
+/* The same, but false for a partition that no update writes. */
+bool build_may_update_partition(const struct build *build, const char *name);
+/* Whether Android or a chip's vendor gives the name a meaning. */
+bool is_standard_partition(const char *name);
 /* Whether Android itself has a file system of that name, which packages write. */
 bool is_standard_file_system(const char *name);
 struct strings standard_file_systems(void);
@@ -103,7 +114,7 @@ struct strings standard_file_systems(void);
 bool may_name_file_system(const char *name);
 /* "vendor" gives "VENDOR", and "userdata" gives "DATA". Free the result. */
 char *partition_folder_name(const char *name);
-/* Letters, digits, "_" and "-", and no more of them than the table of super takes. */
+/* Letters, digits, "_" and "-", up to the limit. */
 bool is_partition_name(const char *name);
 
 #endif

@@ -4,14 +4,15 @@
 #include "assemble/target_files.h"
 #include "base/draft.h"
 #include "base/files.h"
-#include "cli/command.h"
-#include "input/build_io.h"
+#include "cli/build_flags.h"
+#include "input/accounting.h"
 
 static const struct flag FLAGS[] = {
     {'a', "add_missing", NULL, "keep the images that are there, and add the rest"},
     {'r', "rebuild_recovery", NULL,
      "ignored: a recovery patch that is out of date is always remade"},
     {'p', "path", "DIR", "ignored: no other programs are run"},
+    {0, "lzma_targets", "NAMES", "give these images (boot,recovery) an LZMA ramdisk"},
     {0, "set", "KEY=VALUE", "change a setting of misc_info.txt first; may be repeated"},
     {0},
 };
@@ -34,6 +35,16 @@ static bool replace_zip(const struct build *build, const char *path, const struc
     return draft_commit(&draft, err);
 }
 
+static void set_lzma_targets(const struct call *call, struct props *settings)
+{
+    const char *targets = flag_value(call, "lzma_targets");
+    SCOPED_STRINGS names = str_split(targets ? targets : "", ",");
+    for (size_t i = 0; i < names.count; i++) {
+        SCOPED_FREE char *key = str_format("%s_ramdisk_compression", names.items[i]);
+        props_set(settings, key, "lzma");
+    }
+}
+
 static bool run(struct call *call, struct err *err)
 {
     const char *path = call->args.items[0];
@@ -41,15 +52,14 @@ static bool run(struct call *call, struct err *err)
         return err_set(err, "%s: is a directory; make a zip of it with `otaforge target-files`",
                        path);
     SCOPED_BUILD_OPTIONS options = {0};
-    SCOPED_STRINGS pairs = flag_values(call, "set");
-    for (size_t i = 0; i < pairs.count; i++) {
-        if (!props_parse_pair(&options.settings, pairs.items[i], err))
-            return usage_error(call, err_wrap(err, "--set"));
-    }
+    if (!read_set_flags(call, &options.settings, err))
+        return false;
+    set_lzma_targets(call, &options.settings);
     enum assembly_goal goal =
         flag_given(call, "add_missing") ? ASSEMBLE_MISSING_IMAGES : ASSEMBLE_ALL_IMAGES;
     SCOPED_BUILD build = {0};
     return build_open(&build, path, &options, &call->runtime, err) &&
+           build_account(&build, &options.settings, &call->runtime, err) &&
            build_assemble(&build, goal, &call->runtime, err) &&
            replace_zip(&build, path, &call->runtime, err);
 }

@@ -111,7 +111,8 @@ static bool create_package(struct call *call, struct err *err)
         return false;
     report_step(&call->runtime, "Signed by %s", package.signer);
     if (package.verdict)
-        report_step(&call->runtime, "Verified: %s", package.verdict);
+        report_step(&call->runtime, "%s: %s", package.is_verified ? "Verified" : "Checked in part",
+                    package.verdict);
     return true;
 }
 

@@ -187,7 +187,8 @@ static void print_package(const struct package *package)
     if (package->signer)
         printf("%12s  signed by %s\n", "", package->signer);
     if (package->verdict)
-        printf("%12s  verified: %s\n", "", package->verdict);
+        printf("%12s  %s: %s\n", "", package->is_verified ? "verified" : "checked in part",
+               package->verdict);
 }
 
 static bool print_summary(const struct results *results, struct err *err)

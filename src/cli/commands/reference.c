@@ -14,9 +14,8 @@ static const struct {
     const char *name;
     void (*write)(struct buffer *out);
 } FORMS[] = {
-    {"markdown", reference_markdown},
-    {"man", reference_man_page},
-    {"bash", reference_bash_completion},
+    {"markdown", reference_markdown}, {"settings", reference_settings},
+    {"man", reference_man_page},      {"bash", reference_bash_completion},
     {"links", list_aosp_names},
 };
 
@@ -34,8 +33,8 @@ static bool run(struct call *call, struct err *err)
 
 const struct command command_reference = {
     .name = "reference",
-    .summary = "print this reference, bash completion, or the names of Android's tools",
-    .arguments = "markdown|man|bash|links",
+    .summary = "print this reference, the settings, bash completion, or the tools' names",
+    .arguments = "markdown|settings|man|bash|links",
     .details = "make install uses it. \"links\" lists the names that otaforge runs under.",
     .example = "source <(otaforge reference bash)",
     .min_args = 1,

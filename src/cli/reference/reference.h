@@ -5,6 +5,7 @@
 #include "base/bytes.h"
 
 /* Each appends to `out`. */
+void reference_settings(struct buffer *out);
 void reference_markdown(struct buffer *out);
 void reference_man_page(struct buffer *out);
 void reference_bash_completion(struct buffer *out);

@@ -19,8 +19,7 @@ bool warn_of_stale_recovery_patch(const struct ota_job *job, struct err *err)
     SCOPED_RECOVERY_PATHS paths = {0};
     if (!recovery_paths_of(build, &paths, err))
         return false;
-    const struct area *area = build_area_of(build, paths.payload);
-    const struct partition *holder = area ? build_partition(build, area->name) : NULL;
+    const struct partition *holder = build_partition_holding(build, paths.payload);
     if (!holder || holder->image.source != IMAGE_TAKEN || job->new_images.recovery.size == 0 ||
         job->options->two_step)
         return true;

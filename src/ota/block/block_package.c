@@ -2,7 +2,9 @@
 
 #include <inttypes.h>
 
+#include "image/avb_footer.h"
 #include "image/ext_read.h"
+#include "model/verification.h"
 #include "ota/block/block_builds.h"
 #include "ota/block/block_script.h"
 
@@ -68,11 +70,24 @@ static bool choose_rules(const struct ota_job *job, struct block_rules *rules, s
     return true;
 }
 
+/* A build without vendor may still list the partitions that it leaves to the device. */
+static bool read_layout(struct dynamic_layout *layout, const struct build *build, struct err *err)
+{
+    if (!dynamic_layout_read(layout, build, err))
+        return false;
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        if (build_leaves_to_device(build, partition))
+            dynamic_layout_remove(layout, partition->name);
+    }
+    return true;
+}
+
 static bool read_layouts(struct block_package *package, struct err *err)
 {
     const struct ota_job *job = package->job;
-    if (!dynamic_layout_read(&package->new_layout, job->new, err) ||
-        (job->old && !dynamic_layout_read(&package->old_layout, job->old, err)))
+    if (!read_layout(&package->new_layout, job->new, err) ||
+        (job->old && !read_layout(&package->old_layout, job->old, err)))
         return false;
     bool is_dynamic = package->new_layout.partitions.count > 0;
     bool was_dynamic = package->old_layout.partitions.count > 0;
@@ -133,7 +148,8 @@ static bool find_partitions(struct block_package *package, struct err *err)
     const struct build *new = package->job->new;
     for (size_t i = 0; i < new->partitions.count; i++) {
         const struct partition *partition = &new->partitions.items[i];
-        bool is_needed = partition->is_dynamic || str_equal(partition->name, "system");
+        bool is_needed = dynamic_layout_find(&package->new_layout, partition->name) ||
+                         str_equal(partition->name, "system");
         bool is_offered =
             partition_is_updated_file_system(partition) && build_has_image(new, partition);
         if ((is_needed || is_offered) && !add_partition(package, partition->name, err))
@@ -183,6 +199,27 @@ static bool note_sizes(struct block_package *package, struct block_partition *pa
     return true;
 }
 
+/* Without that data the device does not mount the partition, unless its check is turned off. */
+static bool warn_of_missing_hash_tree(const struct ota_job *job,
+                                      const struct partition_image *image, struct err *err)
+{
+    const struct partition *partition = build_partition(job->new, image->name);
+    struct content raw = partition_image_content(image);
+    struct avb_footer footer = {0};
+    if (!avb_footer_read(&raw, &footer, err))
+        return err_wrap(err, "%s: %s.img", job->new->origin, image->name);
+    bool is_missing = partition->verification == VERIFIED_BY_AVB && !footer.is_present;
+    if (partition->verification == VERIFIED_BY_VERITY)
+        is_missing = ext_has_magic(&raw) && raw.size <= ext_declared_size(&raw);
+    if (is_missing)
+        report_warning(job->runtime,
+                       "%s: %s.img has no %s data, though the build asks for it (%s); it is "
+                       "shipped as it is, and a device that checks it will not start",
+                       job->new->origin, image->name, verification_name(partition->verification),
+                       partition->verification_cause);
+    return true;
+}
+
 static void add_entries(struct block_package *package, struct block_partition *partition)
 {
     struct ota_job *job = package->job;
@@ -212,7 +249,8 @@ static bool plan_partition(struct block_package *package, struct block_partition
                 partition->name);
     if (!pool_for_each(job->runtime->pool, partition->has_old_image ? 2 : 1, open_image, &opening,
                        err) ||
-        !note_sizes(package, partition, &old_image, err))
+        !note_sizes(package, partition, &old_image, err) ||
+        !warn_of_missing_hash_tree(job, &partition->image, err))
         return false;
     if (partition->has_old_image) {
         struct content raw = partition_image_content(&old_image);

@@ -4,9 +4,6 @@
 
 #include "base/str.h"
 
-/* The super partition's table has this much room for a name. */
-#define NAME_LENGTH_LIMIT 36
-#define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 #define NAME_COUNT_LIMIT 128
 /* Every table has this group, with no limit. */
 #define DEFAULT_GROUP "default"
@@ -31,6 +28,16 @@ struct dynamic_partition *dynamic_layout_find(const struct dynamic_layout *layou
     return NULL;
 }
 
+void dynamic_layout_remove(struct dynamic_layout *layout, const char *name)
+{
+    struct dynamic_partition *partition = dynamic_layout_find(layout, name);
+    if (!partition)
+        return;
+    const struct dynamic_partition *end = layout->partitions.items + layout->partitions.count--;
+    free(partition->name);
+    memmove(partition, partition + 1, (size_t)(end - partition - 1) * sizeof *partition);
+}
+
 static const struct dynamic_group *find_group(const struct dynamic_layout *layout, const char *name)
 {
     for (size_t i = 0; i < layout->groups.count; i++) {
@@ -49,9 +56,9 @@ static bool read_names(const struct props *settings, const char *key, struct str
         return err_set(err, "%s has more than %d names", key, NAME_COUNT_LIMIT);
     for (size_t i = 0; i < names->count; i++) {
         const char *name = names->items[i];
-        if (strlen(name) > NAME_LENGTH_LIMIT || name[strspn(name, NAME_BYTES)] != '\0')
+        if (!is_partition_name(name))
             return err_set(err, "%s: \"%s\" is not a name of up to %d letters, digits, _ and -",
-                           key, name, NAME_LENGTH_LIMIT);
+                           key, name, PARTITION_NAME_LIMIT);
     }
     return true;
 }
@@ -208,4 +215,23 @@ void dynamic_layout_operations(const struct dynamic_layout *source,
     }
     change_groups(source, target, text);
     fill_groups(source, target, text);
+}
+
+void dynamic_layout_resizes(const struct dynamic_layout *source,
+                            const struct dynamic_layout *target, struct buffer *text)
+{
+    const struct dynamic_layout nothing = {0};
+    SCOPED_BUFFER growing = {0};
+    for (size_t i = 0; i < target->partitions.count; i++) {
+        const struct dynamic_partition *new = &target->partitions.items[i];
+        const struct dynamic_partition *old =
+            dynamic_layout_find(source ? source : &nothing, new->name);
+        /* Its size on the device is not known, and another partition may need the room. */
+        if (!old && target->partitions.count > 1)
+            buffer_printf(text, "resize %s 0\n", new->name);
+        if (!old || old->size != new->size)
+            buffer_printf(old && new->size < old->size ? text : &growing, "resize %s %" PRIu64 "\n",
+                          new->name, new->size);
+    }
+    buffer_add(text, buffer_span(&growing));
 }

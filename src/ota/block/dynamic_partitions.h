@@ -28,6 +28,7 @@ bool dynamic_layout_read(struct dynamic_layout *layout, const struct build *buil
 void dynamic_layout_free(struct dynamic_layout *layout);
 struct dynamic_partition *dynamic_layout_find(const struct dynamic_layout *layout,
                                               const char *name);
+void dynamic_layout_remove(struct dynamic_layout *layout, const char *name);
 /* Fails if the partitions of a group do not fit in it. */
 bool dynamic_layout_check_sizes(const struct dynamic_layout *layout, struct err *err);
 
@@ -37,5 +38,8 @@ bool dynamic_layout_check_sizes(const struct dynamic_layout *layout, struct err 
  */
 void dynamic_layout_operations(const struct dynamic_layout *source,
                                const struct dynamic_layout *target, struct buffer *text);
+/* The same for a super partition that holds others too: it only resizes the target's own. */
+void dynamic_layout_resizes(const struct dynamic_layout *source,
+                            const struct dynamic_layout *target, struct buffer *text);
 
 #endif

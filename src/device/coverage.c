@@ -1,0 +1,110 @@
+#include "device/coverage.h"
+
+#include <strings.h>
+
+#include "base/files.h"
+#include "model/fs_settings.h"
+
+struct coverage {
+    struct comparison *comparison;
+    struct build_pair builds;
+    const struct device *wanted;
+    const struct device *found;
+    struct strings *not_checked;
+};
+
+static struct blob *image_of(const struct coverage *job, const struct build *build,
+                             const char *name)
+{
+    const struct partition *partition = build ? build_partition(build, name) : NULL;
+    const struct node *stored = partition ? partition_stored_image(build, partition) : NULL;
+    return stored ? blob_of_content(&job->comparison->simulation->store, &stored->content) : NULL;
+}
+
+static bool was_compared(const struct coverage *job, const struct partition *row)
+{
+    SCOPED_FREE char *mount_point = str_format("/%s", row->name);
+    const struct device_partition *wanted = device_partition_for(job->wanted, mount_point);
+    if (!job->comparison->checks_vendor && str_equal(row->name, "vendor"))
+        return false;
+    return wanted && (wanted->holds_build || wanted->image);
+}
+
+static bool has_name(const struct device_partition *partition, const char *name)
+{
+    return (partition->mount_point && str_equal(partition->mount_point + 1, name)) ||
+           (partition->node && strcasecmp(path_basename(partition->node), name) == 0);
+}
+
+/* Known by its name, else by having got the package's or the build's image of that name. */
+static const struct device_partition *find_written(const struct coverage *job, const char *name,
+                                                   struct blob *image)
+{
+    SCOPED_FREE char *entry_name = str_format("%s.img", name);
+    struct blob *entry = blob_of_entry(&job->comparison->simulation->store, entry_name);
+    const struct device_partition *holder = NULL;
+    for (size_t i = 0; i < job->found->partitions.count; i++) {
+        const struct device_partition *partition = job->found->partitions.items[i];
+        if (!partition->was_written)
+            continue;
+        if (has_name(partition, name))
+            return partition;
+        /* The fstab says that such a one is another partition. */
+        bool is_free = !partition->mount_point ||
+                       !build_partition(job->builds.target, partition->mount_point + 1);
+        if (is_free &&
+            (device_holds_image(partition, entry) || device_holds_image(partition, image)))
+            holder = partition;
+    }
+    return holder;
+}
+
+static void compare_image(const struct coverage *job, const struct partition *row,
+                          const struct device_partition *written, struct blob *image)
+{
+    job->comparison->images++;
+    if (device_holds_image(written, image))
+        return;
+    SCOPED_FREE char *expected = str_format("%s.img, with SHA-1 %s", row->name, blob_sha1(image));
+    fault_list_add(job->comparison->faults, fault_of(0, device_partition_name(written),
+                                                     "wrong image", expected, "other bytes"));
+}
+
+static void cover(const struct coverage *job, const struct partition *row)
+{
+    const struct build *target = job->builds.target;
+    bool has_something = row->writer == WRITTEN_ON_REQUEST || build_has_image(target, row);
+    if (row->writer == WRITTEN_NEVER || partition_is_boot_or_recovery(row) || !has_something ||
+        was_compared(job, row))
+        return;
+    struct blob *image = image_of(job, target, row->name);
+    const struct device_partition *written = find_written(job, row->name, image);
+    if (image && written) {
+        compare_image(job, row, written, image);
+        return;
+    }
+    struct blob *old_image = image_of(job, job->builds.source, row->name);
+    if (image && old_image && blob_equal(image, old_image))
+        job->comparison->images++;
+    else if (written)
+        strings_add_owned(job->not_checked,
+                          str_format("%s, of which the build has no image", row->name));
+    else
+        strings_add_owned(job->not_checked,
+                          str_format("%s, which the package does not write", row->name));
+}
+
+void compare_remaining_partitions(struct comparison *comparison, struct build_pair builds,
+                                  const struct device *wanted, const struct device *found,
+                                  struct strings *not_checked)
+{
+    const struct coverage job = {comparison, builds, wanted, found, not_checked};
+    const struct build *target = builds.target;
+    for (size_t i = 0; i < target->partitions.count; i++)
+        cover(&job, &target->partitions.items[i]);
+
+    const struct simulation *simulation = comparison->simulation;
+    const struct partition *boot = build_partition(target, "boot");
+    if (simulation->new_boot && !was_compared(&job, boot))
+        strings_add(not_checked, "boot, which the fstab does not list");
+}
