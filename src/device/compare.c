@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "assemble/recovery_paths.h"
 #include "base/files.h"
 #include "device/compare_blocks.h"
 #include "device/inodes.h"
@@ -179,28 +178,12 @@ static struct blob *last_image_in(const struct device_partition *partition)
     return image && image->tail ? image->head : image;
 }
 
-/* Why nothing is expected to write this partition, or NULL. */
-static const char *why_recovery_stays(const struct comparison *comparison,
-                                      const struct device_partition *wanted,
-                                      const struct device_partition *found)
-{
-    bool is_untouched =
-        str_equal(wanted->mount_point, "/recovery") && !(found && found->was_written);
-    return is_untouched && comparison->build ? recovery_patch_obstacle(comparison->build) : NULL;
-}
-
 static void compare_images(struct comparison *comparison, const struct device_partition *wanted,
                            const struct device_partition *found)
 {
     struct blob *image = last_image_in(wanted);
-    bool is_right = device_holds_image(found, image);
-    const char *cause = is_right ? NULL : why_recovery_stays(comparison, wanted, found);
-    if (cause) {
-        simulation_skip(comparison->simulation, "recovery, which no patch installs: %s", cause);
-        return;
-    }
     comparison->images++;
-    if (is_right)
+    if (device_holds_image(found, image))
         return;
     SCOPED_FREE char *expected = describe_bytes(image);
     SCOPED_FREE char *held = describe_bytes(found ? last_image_in(found) : NULL);

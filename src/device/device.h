@@ -15,7 +15,6 @@ struct inode_attrs {
     uint32_t mode;
     uint64_t capabilities;
     const char *label;
-    bool label_was_named; /* the script labelled this very path, not a tree around it */
 };
 
 /* Its strings and its blob belong to the blob store. */

@@ -36,10 +36,8 @@ static uint64_t value_or(const struct change *change, enum field field, uint64_t
 static struct inode_attrs changed_attrs(const struct inode *inode, const struct change *change)
 {
     struct inode_attrs attrs = inode->attrs;
-    if (change->label && (inode->kind != NODE_SYMLINK || change->labels_symlinks)) {
+    if (change->label && (inode->kind != NODE_SYMLINK || change->labels_symlinks))
         attrs.label = change->label;
-        attrs.label_was_named = !change->is_recursive;
-    }
     if (inode->kind == NODE_SYMLINK)
         return attrs;
     if (change->has[FIELD_UID] || change->has[FIELD_GID])

@@ -66,6 +66,31 @@ test_an_unzipped_directory_gives_the_bytes_of_its_zip() {
     done
 }
 
+test_images_are_added_to_an_unzipped_directory_as_to_its_zip() {
+    make_product new new 28
+    otaforge target-files -q new tf.zip
+    unzip -q tf.zip -d tree
+    # The recovery patch is now out of date, and there is a script where no release 9 has one.
+    echo changed >>tree/RECOVERY/RAMDISK/init.rc
+    echo applypatch >tree/SYSTEM/etc/install-recovery.sh
+    rezip changed.zip -y
+    cp -a tree before
+    expect_error "too large" otaforge add_img_to_target_files --set system_size=100K tree
+    diff -r --no-dereference before tree
+    otaforge add_img_to_target_files -q -a changed.zip
+    otaforge add_img_to_target_files -q -a tree
+    unzip -q changed.zip -d expected
+    diff -r --no-dereference expected tree
+    [[ -s tree/IMAGES/system.img && ! -e tree/SYSTEM/etc/install-recovery.sh ]]
+    expect_status 1 cmp -s {before,tree}/SYSTEM/recovery-from-boot.p
+
+    mkdir elsewhere
+    ln -s ../elsewhere before/IMAGES
+    expect_error "IMAGES is a symlink" otaforge add_img_to_target_files before
+    rmdir elsewhere
+    expect_error "no SYSTEM/" otaforge add_img_to_target_files new
+}
+
 test_an_unzipped_directory_that_lost_its_symlinks() {
     unpack_a_build
     local link target

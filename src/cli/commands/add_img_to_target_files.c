@@ -2,6 +2,7 @@
 
 #include "assemble/assemble.h"
 #include "assemble/target_files.h"
+#include "assemble/unzipped_files.h"
 #include "base/draft.h"
 #include "base/files.h"
 #include "cli/build_flags.h"
@@ -48,8 +49,10 @@ static void set_lzma_targets(const struct call *call, struct props *settings)
 static bool run(struct call *call, struct err *err)
 {
     const char *path = call->args.items[0];
-    if (directory_exists(path))
-        return err_set(err, "%s: is a directory; make a zip of it with `otaforge target-files`",
+    if (is_product_directory(path))
+        return err_set(err,
+                       "%s: is a directory with no SYSTEM/; make a target-files zip of it with "
+                       "`otaforge target-files`",
                        path);
     SCOPED_BUILD_OPTIONS options = {0};
     if (!read_set_flags(call, &options.settings, err))
@@ -58,10 +61,12 @@ static bool run(struct call *call, struct err *err)
     enum assembly_goal goal =
         flag_given(call, "add_missing") ? ASSEMBLE_MISSING_IMAGES : ASSEMBLE_ALL_IMAGES;
     SCOPED_BUILD build = {0};
-    return build_open(&build, path, &options, &call->runtime, err) &&
-           build_account(&build, &options.settings, &call->runtime, err) &&
-           build_assemble(&build, goal, &call->runtime, err) &&
-           replace_zip(&build, path, &call->runtime, err);
+    if (!build_open(&build, path, &options, &call->runtime, err) ||
+        !build_account(&build, &options.settings, &call->runtime, err) ||
+        !build_assemble(&build, goal, &call->runtime, err))
+        return false;
+    return directory_exists(path) ? build_update_unzipped(&build, path, &call->runtime, err)
+                                  : replace_zip(&build, path, &call->runtime, err);
 }
 
 const struct command command_add_img_to_target_files = {
@@ -70,7 +75,8 @@ const struct command command_add_img_to_target_files = {
     .summary = "add IMAGES/ to a target-files zip, in place",
     .arguments = "TARGET_FILES.zip",
     .details = "Images that are already there are built anew, unless -a is given. The zip is\n"
-               "replaced in one step, or not at all.",
+               "replaced in one step, or not at all. In an unzipped target-files directory, all\n"
+               "new files are written before the first gets its name.",
     .example = "otaforge add_img_to_target_files demo-target_files-2.zip",
     .flags = {FLAGS},
     .min_args = 1,
