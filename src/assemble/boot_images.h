@@ -15,8 +15,8 @@ struct boot_images {
 void boot_images_free(struct boot_images *images);
 
 /*
- * `name` is "boot", "recovery" or "factory". BOOTABLE_IMAGES/ wins over IMAGES/, which wins over
- * building it, byte for byte as that release's tools do. One too large for its partition fails.
+ * `name` is "boot", "recovery" or "factory". A finished image wins over making it from its
+ * folder, byte for byte as that release's tools do. One too large for its partition fails.
  */
 bool build_boot_image(const struct build *build, const char *name, struct buffer *image,
                       struct err *err);

@@ -1,24 +1,11 @@
 #include "assemble/ramdisks.h"
 
-#include "base/str.h"
+#include "base/files.h"
 #include "image/cpio.h"
 #include "image/gzip.h"
 #include "image/mtk.h"
-#include "image/ramdisk.h"
 #include "model/board.h"
-
-struct ramdisk_kind {
-    const char *name;
-    const char *folder;
-    const char *finished_file; /* NULL if target-files never has one */
-    const char *wrapper_name;
-};
-
-static const struct ramdisk_kind KINDS[] = {
-    {"boot", "BOOT/RAMDISK", "BOOT/ramdisk", "ROOTFS"},
-    {"recovery", "RECOVERY/RAMDISK", "RECOVERY/ramdisk", "RECOVERY"},
-    {"factory", "FACTORY/RAMDISK", NULL, "ROOTFS"},
-};
+#include "model/boot_form.h"
 
 static bool archive_folder(const struct build *build, const struct subtree *folder,
                            struct cpio_writer *writer, struct err *err)
@@ -39,52 +26,73 @@ static bool holds_archive(struct span ramdisk, struct span archive)
     return ramdisk_unpack(ramdisk, &held, &unreadable) && span_equal(buffer_span(&held), archive);
 }
 
-/* Devices hold the finished file's bytes, so it wins for as long as it agrees with the folder. */
-static bool pack_ramdisk(const struct build *build, const struct ramdisk_kind *kind, int gzip_level,
-                         struct buffer *ramdisk, struct err *err)
+/* That of an outdated finished ramdisk, which the kernel is known to read; else gzip. */
+static enum compression usual_compression(struct span finished)
 {
+    enum compression compression = COMPRESSION_GZIP;
+    struct err unknown;
+    bool is_compressed =
+        ramdisk_compression(finished, &compression, &unknown) && compression != COMPRESSION_NONE;
+    return is_compressed ? compression : COMPRESSION_GZIP;
+}
+
+/* Devices hold the finished file's bytes, so it wins for as long as it agrees with the folder. */
+static bool pack_ramdisk(const struct build *build, const struct boot_folder *folder,
+                         enum ramdisk_effort effort, struct buffer *ramdisk, struct err *err)
+{
+    const struct node *finished = boot_folder_file(build, folder, "ramdisk");
     buffer_resize(ramdisk, 0);
-    if (kind->finished_file && tree_find_file(&build->tree, kind->finished_file) &&
-        !build_read_file(build, kind->finished_file, ramdisk, err))
+    if (finished && !content_load(&finished->content, ramdisk, err))
         return false;
-    struct subtree folder = tree_under(&build->tree, kind->folder);
-    if (!folder.top)
+    const struct subtree files = boot_folder_ramdisk(build, folder);
+    if (!files.top)
         return true;
 
     SCOPED_CPIO_WRITER writer = {0};
-    if (!archive_folder(build, &folder, &writer, err))
+    if (!archive_folder(build, &files, &writer, err))
         return false;
-    if (holds_archive(buffer_span(ramdisk), buffer_span(&writer.archive)))
+    struct span archive = buffer_span(&writer.archive);
+    if (holds_archive(buffer_span(ramdisk), archive))
         return true;
-    if (props_is_true(&build->settings, "lz4_ramdisks"))
-        return err_set(err, "%s: LZ4 ramdisks are not made; put the finished %s.img in IMAGES/",
-                       build->origin, kind->name);
-    gzip_pack(buffer_span(&writer.archive), gzip_level, ramdisk);
+    enum compression compression = usual_compression(buffer_span(ramdisk));
+    if (!boot_form_read_compression(build, folder, &compression, err))
+        return false;
+    if (effort == RAMDISK_STORED)
+        gzip_pack(archive, GZIP_STORED_LEVEL, ramdisk);
+    else
+        ramdisk_pack(archive, compression, ramdisk);
     return true;
 }
 
-bool build_ramdisk_at_level(const struct build *build, const char *name, int gzip_level,
-                            struct buffer *ramdisk, struct err *err)
+bool build_ramdisk_with_effort(const struct build *build, const char *name,
+                               enum ramdisk_effort effort, struct buffer *ramdisk, struct err *err)
 {
-    const struct ramdisk_kind *kind = NULL;
-    for (size_t i = 0; i < ARRAY_COUNT(KINDS); i++) {
-        if (str_equal(KINDS[i].name, name))
-            kind = &KINDS[i];
-    }
-    if (!kind)
+    const struct boot_folder *folder = boot_folder_named(name);
+    if (!folder)
         return err_set(err, "no ramdisk is called \"%s\"", name);
     const struct board *board = NULL;
-    if (!board_of(build, &board, err) || !pack_ramdisk(build, kind, gzip_level, ramdisk, err))
+    if (!board_of(build, &board, err) || !pack_ramdisk(build, folder, effort, ramdisk, err))
         return false;
     if (board->wraps_boot_parts)
-        mtk_wrap_once(ramdisk, kind->wrapper_name);
+        mtk_wrap_once(ramdisk, str_equal(name, "recovery") ? "RECOVERY" : "ROOTFS");
     return true;
 }
 
 bool build_ramdisk(const struct build *build, const char *name, struct buffer *ramdisk,
                    struct err *err)
 {
-    return build_ramdisk_at_level(build, name, GZIP_STANDARD_LEVEL, ramdisk, err);
+    return build_ramdisk_with_effort(build, name, RAMDISK_COMPRESSED, ramdisk, err);
+}
+
+static bool refresh_ramdisk(struct build *build, const struct boot_folder *folder, struct err *err)
+{
+    SCOPED_BUFFER ramdisk = {0};
+    SCOPED_FREE char *path = path_join(folder->path, "ramdisk");
+    if (!build_ramdisk(build, folder->name, &ramdisk, err))
+        return false;
+    if (ramdisk.size > 0)
+        build_put_file(build, path, content_of_buffer(&ramdisk));
+    return true;
 }
 
 bool build_refresh_ramdisks(struct build *build, struct err *err)
@@ -92,12 +100,6 @@ bool build_refresh_ramdisks(struct build *build, struct err *err)
     const struct board *board = NULL;
     if (!board_of(build, &board, err))
         return false;
-    for (size_t i = 0; board->wraps_boot_parts && i < ARRAY_COUNT(KINDS); i++) {
-        SCOPED_BUFFER ramdisk = {0};
-        if (KINDS[i].finished_file && !build_ramdisk(build, KINDS[i].name, &ramdisk, err))
-            return false;
-        if (ramdisk.size > 0)
-            build_put_file(build, KINDS[i].finished_file, content_of_buffer(&ramdisk));
-    }
-    return true;
+    return !board->wraps_boot_parts || (refresh_ramdisk(build, &BOOT_FOLDERS[FOLDER_BOOT], err) &&
+                                        refresh_ramdisk(build, &BOOT_FOLDERS[FOLDER_RECOVERY], err));
 }

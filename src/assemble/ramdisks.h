@@ -5,13 +5,18 @@
 #include "model/build.h"
 
 /*
- * Replaces `ramdisk` with ramdisk.img or ramdisk-recovery.img as it goes into the boot image: cpio
- * and gzip, in the board's wrapper. It is empty if the build has no such ramdisk.
+ * Replaces `ramdisk` with ramdisk.img or ramdisk-recovery.img as it goes into the boot image: a
+ * compressed cpio archive, in the board's wrapper. It is empty if the build has no such ramdisk.
  */
 bool build_ramdisk(const struct build *build, const char *name, struct buffer *ramdisk,
                    struct err *err);
-/* Only the standard level gives the bytes that devices hold. */
-bool build_ramdisk_at_level(const struct build *build, const char *name, int gzip_level,
+
+enum ramdisk_effort {
+    RAMDISK_COMPRESSED,
+    RAMDISK_STORED, /* quick, but only good for an upper bound of the size */
+};
+
+bool build_ramdisk_with_effort(const struct build *build, const char *name, enum ramdisk_effort effort,
                             struct buffer *ramdisk, struct err *err);
 /*
  * On boards whose target-files keeps finished ramdisks (BOOT/ramdisk, RECOVERY/ramdisk), adds them

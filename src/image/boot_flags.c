@@ -69,24 +69,45 @@ static bool set_patch_level(uint32_t *field, const char *value, struct err *err)
     return true;
 }
 
+/* NULL unless the flag gives the base, an offset or an address. */
+static uint64_t *select_address(struct boot_settings *settings, const char *name)
+{
+    if (str_equal(name, "ramdisk_offset") || str_equal(name, "ramdiskaddr")) {
+        settings->ramdisk_is_absolute = str_equal(name, "ramdiskaddr");
+        return &settings->ramdisk_offset;
+    }
+    if (str_equal(name, "tags_offset") || str_equal(name, "tags-addr")) {
+        settings->tags_are_absolute = str_equal(name, "tags-addr");
+        return &settings->tags_offset;
+    }
+    if (str_equal(name, "base"))
+        return &settings->base;
+    if (str_equal(name, "kernel_offset"))
+        return &settings->kernel_offset;
+    if (str_equal(name, "second_offset"))
+        return &settings->second_offset;
+    return str_equal(name, "dtb_offset") ? &settings->dtb_offset : NULL;
+}
+
+static bool note_named_file(struct boot_settings *settings, const char *name)
+{
+    if (str_equal(name, "recovery_acpio"))
+        name = boot_part_name(BOOT_RECOVERY_DTBO);
+    for (enum boot_part part = BOOT_SECOND; part <= BOOT_DT; part++) {
+        if (str_equal(name, boot_part_name(part))) {
+            settings->names_file[part] = true;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool set_named(struct boot_settings *settings, const char *name, const char *value,
                       struct err *err)
 {
-    const struct {
-        const char *name;
-        uint64_t *field;
-    } addresses[] = {
-        {"base", &settings->base},
-        {"kernel_offset", &settings->kernel_offset},
-        {"ramdisk_offset", &settings->ramdisk_offset},
-        {"second_offset", &settings->second_offset},
-        {"tags_offset", &settings->tags_offset},
-        {"dtb_offset", &settings->dtb_offset},
-    };
-    for (size_t i = 0; i < ARRAY_COUNT(addresses); i++) {
-        if (str_equal(addresses[i].name, name))
-            return set_address(addresses[i].field, str_equal(name, "dtb_offset"), value, err);
-    }
+    uint64_t *address = select_address(settings, name);
+    if (address)
+        return set_address(address, str_equal(name, "dtb_offset"), value, err);
     if (str_equal(name, "pagesize"))
         return set_number(&settings->page_size, value, err);
     if (str_equal(name, "header_version"))
@@ -99,7 +120,7 @@ static bool set_named(struct boot_settings *settings, const char *name, const ch
         return set_os_version(&settings->os_version, value, err);
     if (str_equal(name, "os_patch_level"))
         return set_patch_level(&settings->os_patch_level, value, err);
-    return err_set(err, "not a setting of the boot header");
+    return note_named_file(settings, name) || err_set(err, "not a setting of the boot header");
 }
 
 bool boot_settings_set(struct boot_settings *settings, const char *name, const char *value,
@@ -130,34 +151,54 @@ bool boot_settings_apply(struct boot_settings *settings, const char *flags, stru
     return true;
 }
 
-static void add_offset(struct strings *flags, const char *name, uint64_t offset, uint64_t usual)
+char *boot_os_version_text(const struct boot_settings *settings)
 {
-    if (offset != usual)
-        strings_add_owned(flags, str_format("--%s_offset 0x%08" PRIx64, name, offset));
+    uint32_t version = settings->os_version;
+    return str_format("%u.%u.%u", version >> 2 * VERSION_PART_BITS,
+                      version >> VERSION_PART_BITS & VERSION_PART_LIMIT,
+                      version & VERSION_PART_LIMIT);
 }
 
-char *boot_settings_extra_flags(const struct boot_settings *settings)
+static uint32_t month_of(const struct boot_settings *settings)
 {
-    const struct boot_settings *usual = &BOOT_DEFAULT_SETTINGS;
-    SCOPED_STRINGS flags = {0};
-    add_offset(&flags, "kernel", settings->kernel_offset, usual->kernel_offset);
-    add_offset(&flags, "ramdisk", settings->ramdisk_offset, usual->ramdisk_offset);
-    add_offset(&flags, "second", settings->second_offset, usual->second_offset);
-    add_offset(&flags, "tags", settings->tags_offset, usual->tags_offset);
-    add_offset(&flags, "dtb", settings->dtb_offset, usual->dtb_offset);
-    if (settings->header_version > 0)
-        strings_add_owned(&flags, str_format("--header_version %u", settings->header_version));
+    return settings->os_patch_level & ((1U << MONTH_BITS) - 1);
+}
 
-    uint32_t version = settings->os_version;
-    if (version > 0)
-        strings_add_owned(&flags,
-                          str_format("--os_version %u.%u.%u", version >> 2 * VERSION_PART_BITS,
-                                     version >> VERSION_PART_BITS & VERSION_PART_LIMIT,
-                                     version & VERSION_PART_LIMIT));
-    uint32_t month = settings->os_patch_level & ((1U << MONTH_BITS) - 1);
-    if (month >= 1 && month <= 12)
-        strings_add_owned(&flags,
-                          str_format("--os_patch_level %u-%02u-01",
-                                     FIRST_YEAR + (settings->os_patch_level >> MONTH_BITS), month));
-    return strings_join(&flags, " ");
+char *boot_patch_level_text(const struct boot_settings *settings)
+{
+    return str_format("%u-%02u", FIRST_YEAR + (settings->os_patch_level >> MONTH_BITS),
+                      month_of(settings));
+}
+
+static void add_offset(struct strings *flags, const char *name, uint64_t from, uint64_t to)
+{
+    if (from != to)
+        strings_add_owned(flags, str_format("--%s_offset 0x%08" PRIx64, name, to));
+}
+
+void boot_add_layout_flags(struct strings *flags, const struct boot_settings *from,
+                           const struct boot_settings *to)
+{
+    add_offset(flags, "kernel", from->kernel_offset, to->kernel_offset);
+    add_offset(flags, "ramdisk", from->ramdisk_offset, to->ramdisk_offset);
+    add_offset(flags, "second", from->second_offset, to->second_offset);
+    add_offset(flags, "tags", from->tags_offset, to->tags_offset);
+    add_offset(flags, "dtb", from->dtb_offset, to->dtb_offset);
+    if (from->header_version != to->header_version)
+        strings_add_owned(flags, str_format("--header_version %u", to->header_version));
+}
+
+void boot_add_version_flags(struct strings *flags, const struct boot_settings *from,
+                            const struct boot_settings *to)
+{
+    SCOPED_FREE char *version = boot_os_version_text(to);
+    SCOPED_FREE char *level = boot_patch_level_text(to);
+    if (from->os_version != to->os_version)
+        strings_add_owned(flags, str_format("--os_version %s", version));
+    if (from->os_patch_level == to->os_patch_level)
+        return;
+    if (month_of(to) >= 1 && month_of(to) <= 12)
+        strings_add_owned(flags, str_format("--os_patch_level %s-01", level));
+    else if (from->os_patch_level != 0)
+        strings_add(flags, "--os_patch_level ''");
 }

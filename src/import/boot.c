@@ -1,9 +1,7 @@
 /* A ROM's boot and recovery. The images stay as they are; their parts are only for looking into. */
-#include "image/boot.h"
 #include "base/files.h"
 #include "diff/patch.h"
-#include "image/cpio.h"
-#include "image/ramdisk.h"
+#include "image/boot_flags.h"
 #include "import/rom.h"
 #include "model/boot_files.h"
 
@@ -106,73 +104,76 @@ static bool rebuild_recovery(struct rom *rom, struct err *err)
     return true;
 }
 
-static void release_buffer(void *bytes)
+static void release_image(void *finished)
 {
-    buffer_free(bytes);
-    free(bytes);
+    finished_boot_free(finished);
+    free(finished);
 }
 
-static struct buffer *new_kept_buffer(struct rom *rom)
+static void add_header_values(struct rom *rom, const struct boot_folder *folder,
+                              const struct boot_settings *header)
 {
-    struct buffer *bytes = mem_alloc(1, sizeof *bytes);
-    build_keep(rom->build, bytes, release_buffer);
-    return bytes;
+    bool is_boot = folder == &BOOT_FOLDERS[FOLDER_BOOT];
+    SCOPED_STRINGS flags = {0};
+    boot_files_put_header(&rom->files, folder, &BOOT_DEFAULT_SETTINGS, header);
+    boot_add_layout_flags(&flags, &BOOT_DEFAULT_SETTINGS, header);
+    boot_add_version_flags(&flags, &BOOT_DEFAULT_SETTINGS, header);
+    /* Without flags of its own, recovery would take boot's. */
+    if (!is_boot && flags.count == 0 && props_get(&rom->settings, "mkbootimg_args"))
+        strings_add(&flags, "--header_version 0");
+    SCOPED_FREE char *line = strings_join(&flags, " ");
+    if (flags.count > 0)
+        props_set(&rom->settings, is_boot ? "mkbootimg_args" : "recovery_mkbootimg_args", line);
 }
 
-static bool add_header_values(struct rom *rom, const char *folder, const char *arguments_key,
-                              struct span image, struct err *err)
+static bool add_ramdisk(struct rom *rom, const struct boot_folder *folder,
+                        struct finished_boot *finished, struct err *err)
 {
-    SCOPED_PROPS values = {0};
-    if (!boot_image_describe(image, &values, err))
+    struct span ramdisk = finished->image.parts[BOOT_RAMDISK];
+    enum compression compression = COMPRESSION_GZIP;
+    struct subtree files = {0};
+    if (ramdisk.size == 0)
+        return true;
+    if (!ramdisk_compression(ramdisk, &compression, err) ||
+        !finished_boot_read_ramdisk(finished, &files, err))
         return false;
-    for (size_t i = 0; i < values.count; i++) {
-        SCOPED_FREE char *path = path_join(folder, values.items[i].key);
-        SCOPED_FREE char *line = str_format("%s\n", values.items[i].value);
-        if (str_equal(values.items[i].key, "mkbootimg_args"))
-            props_set(&rom->settings, arguments_key, values.items[i].value);
-        else
-            tree_put_file(&rom->files, path, content_of_text(line));
-    }
+    SCOPED_FREE char *path = path_join(folder->path, "RAMDISK");
+    SCOPED_FREE char *key = boot_compression_key(folder);
+    tree_put_subtree(&rom->files, path, &files);
+    if (compression != COMPRESSION_GZIP)
+        props_set(&rom->settings, key, compression_name(compression));
     return true;
 }
 
-static bool unpack(struct rom *rom, const char *folder, const char *arguments_key,
-                   struct span bytes, struct err *err)
+static bool unpack(struct rom *rom, const struct boot_folder *folder,
+                   struct finished_boot *finished, struct err *err)
 {
-    struct boot_image image;
-    if (!boot_image_parse(bytes, &image, err))
+    if (!finished_boot_parse(finished, err) || !add_ramdisk(rom, folder, finished, err))
         return false;
-    SCOPED_FREE char *ramdisk = path_join(folder, "RAMDISK");
-    struct buffer *archive = new_kept_buffer(rom);
-    if (image.parts[BOOT_RAMDISK].size > 0 &&
-        (!ramdisk_unpack(image.parts[BOOT_RAMDISK], archive, err) ||
-         !cpio_read(buffer_span(archive), &rom->files, ramdisk, err)))
-        return false;
-    for (size_t i = 0; i < BOOT_PART_COUNT; i++) {
-        SCOPED_FREE char *path = path_join(folder, boot_part_name(i));
-        if (i != BOOT_RAMDISK && image.parts[i].size > 0)
-            tree_put_file(&rom->files, path, content_of_span(image.parts[i]));
-    }
-    return add_header_values(rom, folder, arguments_key, bytes, err);
+    struct span kernel = finished->image.parts[BOOT_KERNEL];
+    SCOPED_FREE char *path = path_join(folder->path, "kernel");
+    if (kernel.size > 0)
+        tree_put_file(&rom->files, path, content_of_span(kernel));
+    boot_files_put_parts(&rom->files, folder, finished);
+    add_header_values(rom, folder, &finished->image.settings);
+    return true;
 }
 
-static bool unpack_if_possible(struct rom *rom, const char *path, const char *folder,
-                               const char *arguments_key, struct err *err)
+static bool unpack_if_possible(struct rom *rom, const char *path, enum boot_folder_id id,
+                               struct err *err)
 {
-    struct buffer *bytes = new_kept_buffer(rom);
-    if (!append_file(rom, "", path, bytes, err))
+    struct finished_boot *finished = mem_alloc(1, sizeof *finished);
+    build_keep(rom->build, finished, release_image);
+    if (!append_file(rom, "", path, &finished->bytes, err))
         return false;
-    if (bytes->size == 0 || unpack(rom, folder, arguments_key, buffer_span(bytes), err))
-        return true;
-    report_warning(rom->runtime, "%s: %s is used as it is, but cannot be looked into: %s",
-                   rom->build->origin, path_basename(path), err->text);
-    tree_remove(&rom->files, folder);
+    if (finished->bytes.size > 0 && !unpack(rom, &BOOT_FOLDERS[id], finished, err))
+        report_warning(rom->runtime, "%s: %s is used as it is, but cannot be looked into: %s",
+                       rom->build->origin, path_basename(path), err->text);
     return true;
 }
 
 bool rom_read_boot_images(struct rom *rom, struct err *err)
 {
-    return rebuild_recovery(rom, err) &&
-           unpack_if_possible(rom, BOOT_PATH, "BOOT", "mkbootimg_args", err) &&
-           unpack_if_possible(rom, RECOVERY_PATH, "RECOVERY", "recovery_mkbootimg_args", err);
+    return rebuild_recovery(rom, err) && unpack_if_possible(rom, BOOT_PATH, FOLDER_BOOT, err) &&
+           unpack_if_possible(rom, RECOVERY_PATH, FOLDER_RECOVERY, err);
 }

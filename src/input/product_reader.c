@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "input/build_io.h"
 #include "input/product.h"
+#include "input/product_boot_images.h"
 #include "model/build_attrs.h"
 #include "model/format.h"
 #include "model/fs_config.h"
@@ -204,7 +205,7 @@ static bool read_product(struct product *product, const struct props *overrides,
     complete_settings(product->build);
     for (size_t i = 0; i < product->build->areas.count; i++)
         build_write_config(product->build, product->build->areas.items[i]);
-    return product_add_board_files(product, err);
+    return product_take_boot_images(product, err) && product_add_board_files(product, err);
 }
 
 bool build_read_product(struct build *build, const char *directory,

@@ -1,11 +1,11 @@
 /* Boot images, their parts, and images of partitions. */
 #include "base/files.h"
 #include "base/text.h"
-#include "image/boot.h"
+#include "image/boot_flags.h"
 #include "image/cpio.h"
 #include "image/ext_read.h"
+#include "image/finished_boot.h"
 #include "image/mtk.h"
-#include "image/ramdisk.h"
 #include "image/rockchip.h"
 #include "image/sparse.h"
 #include "inspect/formats.h"
@@ -36,6 +36,10 @@ static bool add_ramdisk_facts(struct sheet *sheet, struct span bytes, struct err
 {
     SCOPED_BUFFER archive = {0};
     SCOPED_TREE tree = {0};
+    enum compression compression = COMPRESSION_NONE;
+    if (!ramdisk_compression(bytes, &compression, err))
+        return false;
+    sheet_add_text(sheet, "compression", compression_name(compression));
     if (!ramdisk_unpack(bytes, &archive, err) ||
         !cpio_read(buffer_span(&archive), &tree, TOP, err) || !add_tree_facts(sheet, &tree, err))
         return false;
@@ -89,17 +93,32 @@ static void add_boot_part(struct sheet *sheet, enum boot_part part, struct span 
 
 static void add_os_version(struct sheet *sheet, const struct boot_settings *settings)
 {
-    uint32_t version = settings->os_version;
-    uint32_t level = settings->os_patch_level;
-    SCOPED_FREE char *version_text =
-        str_format("%u.%u.%u", version >> 14, (version >> 7) & 0x7F, version & 0x7F);
-    SCOPED_FREE char *level_text = str_format("%u-%02u", 2000 + (level >> 4), level & 0xF);
-    sheet_add_text(sheet, "os_version", version ? version_text : NULL);
-    sheet_add_text(sheet, "os_patch_level", level ? level_text : NULL);
+    SCOPED_FREE char *version = boot_os_version_text(settings);
+    SCOPED_FREE char *level = boot_patch_level_text(settings);
+    sheet_add_text(sheet, "os_version", settings->os_version ? version : NULL);
+    sheet_add_text(sheet, "os_patch_level", settings->os_patch_level ? level : NULL);
+}
+
+static void add_addresses(struct sheet *sheet, const struct boot_image *image)
+{
+    const struct boot_settings *settings = &image->settings;
+    sheet_add_address(sheet, "base", settings->base);
+    sheet_add_address(sheet, "kernel_offset", settings->kernel_offset);
+    sheet_add_address(sheet, "ramdisk_offset", settings->ramdisk_offset);
+    sheet_add_address(sheet, "second_offset", settings->second_offset);
+    sheet_add_address(sheet, "tags_offset", settings->tags_offset);
+    if (image->parts[BOOT_DTB].size > 0)
+        sheet_add_address(sheet, "dtb_offset", settings->dtb_offset);
 }
 
 bool describe_boot_image(struct sheet *sheet, struct span bytes, struct err *err)
 {
+    static const char *const TRAILER_NAMES[] = {
+        [TRAILER_NONE] = NULL,
+        [TRAILER_SAMSUNG] = "seandroid",
+        [TRAILER_AVB] = "avb",
+        [TRAILER_OTHER] = "other",
+    };
     struct boot_image image;
     if (!boot_image_parse(bytes, &image, err))
         return false;
@@ -110,15 +129,11 @@ bool describe_boot_image(struct sheet *sheet, struct span bytes, struct err *err
     sheet_add_text(sheet, "board", settings->board);
     sheet_add_text(sheet, "cmdline", settings->cmdline);
     sheet_add_number(sheet, "pagesize", settings->page_size);
-    sheet_add_address(sheet, "base", settings->base);
-    sheet_add_address(sheet, "kernel_offset", settings->kernel_offset);
-    sheet_add_address(sheet, "ramdisk_offset", settings->ramdisk_offset);
-    sheet_add_address(sheet, "second_offset", settings->second_offset);
-    sheet_add_address(sheet, "tags_offset", settings->tags_offset);
-    if (image.parts[BOOT_DTB].size > 0)
-        sheet_add_address(sheet, "dtb_offset", settings->dtb_offset);
+    if (settings->header_version <= BOOT_NEWEST_WRITTEN_VERSION)
+        add_addresses(sheet, &image);
     add_os_version(sheet, settings);
     sheet_add_number(sheet, "trailing_bytes", span_from(bytes, boot_image_size(&image)).size);
+    sheet_add_text(sheet, "trailer", TRAILER_NAMES[boot_trailer_of(bytes, &image)]);
     for (enum boot_part part = 0; part < BOOT_PART_COUNT; part++) {
         if (image.parts[part].size > 0)
             add_boot_part(sheet, part, image.parts[part]);

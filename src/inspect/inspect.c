@@ -21,8 +21,6 @@ static const struct {
     {"\x88\x16\x88\x58", describe_wrapped_image}, /* MediaTek's */
     {ROCKCHIP_KERNEL_TAG, describe_wrapped_image},
     {ROCKCHIP_PARAMETER_TAG, describe_wrapped_image},
-    {"\x1f\x8b", describe_ramdisk},
-    {"07070", describe_ramdisk},
     {BSDIFF_MAGIC, describe_bsdiff},
     {IMGDIFF_MAGIC, describe_imgdiff},
 };
@@ -39,6 +37,10 @@ static bool describe_other(struct sheet *sheet, const struct storage *file, stru
     }
     if (sparse_has_magic(start) || ext_has_magic(&content))
         return describe_partition_image(sheet, &content, runtime, err);
+    enum compression compression = COMPRESSION_NONE;
+    if (compression_of(start, &compression, err))
+        return content_load(&content, &bytes, err) &&
+               describe_ramdisk(sheet, buffer_span(&bytes), err);
     if (file->size <= KEY_STORE_SIZE_LIMIT && !content_load(&content, &bytes, err))
         return false;
     if (looks_like_key_file(buffer_span(&bytes)))

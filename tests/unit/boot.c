@@ -45,7 +45,10 @@ TEST(a_header_is_read_back_and_described_by_its_flags)
     assert_int_equal(parsed.settings.base, 0x80000000);
     assert_string_equal(parsed.settings.board, "0123456789abcdef");
     assert_string_equal(parsed.settings.cmdline, "a b");
-    SCOPED_FREE char *described = boot_settings_extra_flags(&parsed.settings);
+    SCOPED_STRINGS words = {0};
+    boot_add_layout_flags(&words, &BOOT_DEFAULT_SETTINGS, &parsed.settings);
+    boot_add_version_flags(&words, &BOOT_DEFAULT_SETTINGS, &parsed.settings);
+    SCOPED_FREE char *described = strings_join(&words, " ");
     assert_string_equal(described, flags);
 }
 
@@ -79,7 +82,7 @@ TEST(bad_boot_settings_and_cut_images_are_refused)
     struct boot_settings spoiled = BOOT_DEFAULT_SETTINGS;
     assert_fails_with(boot_settings_apply(&spoiled, "--board 0123456789abcdefg", &err), "17 bytes");
     assert_fails_with(boot_settings_apply(&spoiled, "--base 0x100000000", &err), "32-bit");
-    assert_fails_with(boot_settings_apply(&spoiled, "--dt dt.img", &err), "--dt: not a setting");
+    assert_fails_with(boot_settings_apply(&spoiled, "--mtk 1", &err), "--mtk: not a setting");
     assert_fails_with(boot_settings_apply(&spoiled, "--base", &err), "needs a value");
     assert_fails_with(boot_settings_apply(&spoiled, "--os_patch_level 2020-13", &err), "a date");
 

@@ -11,6 +11,7 @@ static const struct flag FILE_FLAGS[] = {
     {0, "recovery_dtbo", "FILE", "recovery's device tree overlay (header version 1 or 2)"},
     {0, "recovery_acpio", "FILE", "recovery's ACPI overlay, in place of that"},
     {0, "dtb", "FILE", "the device tree (header version 2)"},
+    {0, "dt", "FILE", "Qualcomm's table of device trees (header version 0)"},
     {0, "id", NULL, "print the image's id"},
     {0},
 };
@@ -24,6 +25,8 @@ static const struct flag HEADER_FLAGS[] = {
     {0, "second_offset", "HEX", "default: 0x00f00000"},
     {0, "tags_offset", "HEX", "default: 0x00000100"},
     {0, "dtb_offset", "HEX", "default: 0x01f00000"},
+    {0, "ramdiskaddr", "HEX", "the ramdisk's address, in place of its offset"},
+    {0, "tags-addr", "HEX", "the address of the kernel's tags, in place of their offset"},
     {0, "pagesize", "BYTES", "the flash page size (default: 2048)"},
     {0, "os_version", "A.B.C", "the Android version"},
     {0, "os_patch_level", "DATE", "the security patch level, as YYYY-MM-DD"},
@@ -75,7 +78,7 @@ static bool run(struct call *call, struct err *err)
         return false;
 
     SCOPED(boot_parts_free) struct boot_parts parts = {0};
-    for (size_t i = 0; i < BOOT_PART_COUNT; i++) {
+    for (size_t i = 0; i <= BOOT_DT; i++) {
         const char *path = path_of_part(call, i);
         if (path && !(check_output_spares(output, path, err) &&
                       file_read(path, FILE_SIZE_LIMIT, &parts.bytes[i], err)))
