@@ -35,6 +35,25 @@ test_mkbootimg_keeps_the_second_address_and_places_an_overlay() {
     cmp parts/ramdisk ramdisk
 }
 
+test_mkbootimg_places_qualcomms_device_tree_after_the_second_stage() {
+    make_parts
+    noise 4 2100 >dt
+    otaforge mkbootimg --kernel kernel --ramdisk ramdisk --second second --dt dt \
+        --ramdiskaddr 0x81808000 --base 0x80000000 --tags-addr 0x80000200 -o boot.img
+    assert_equal 2100 $(($(od -An -tu4 -j40 -N4 boot.img)))
+    assert_equal " 81808000  80000200" \
+        "$(od -An -tx4 -j20 -N4 boot.img) $(od -An -tx4 -j32 -N4 boot.img)"
+    # One page of header, three of kernel, two of ramdisk and one of second stage.
+    cmp -n 2100 -i $((7 * 2048)):0 boot.img dt
+    assert_equal $((9 * 2048)) "$(stat -c %s boot.img)"
+    local id
+    id=$(cat kernel <(printf '\x88\x13\0\0') ramdisk <(printf '\xb8\x0b\0\0') \
+        second <(printf '\x64\0\0\0') dt <(printf '\x34\x08\0\0') | sha1sum)
+    assert_equal "${id%% *}" "$(od -An -tx1 -j576 -N20 boot.img | tr -d ' \n')"
+    expect_error "version 1 has no place for a dt" \
+        otaforge mkbootimg --kernel kernel --dt dt --header_version 1 -o boot.img
+}
+
 test_mkbootimg_refuses_what_the_header_cannot_hold() {
     make_parts
     expect_status 2 otaforge mkbootimg --kernel kernel --board 0123456789abcdefg -o boot.img

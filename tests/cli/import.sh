@@ -187,6 +187,46 @@ test_a_folder_or_zip_of_images_gives_back_its_build() {
     unzip -p tf.zip BOOTABLE_IMAGES/recovery.img | cmp - folder/recovery.img
 }
 
+test_sparse_chunks_are_joined() {
+    make_product product new
+    noise 1 300000 >product/system/large
+    otaforge images product --out flash system boot recovery --set extfs_sparse_flag=-s
+    simg2img flash/system.img whole.raw
+    simg2simg flash/system.img flash/system.img_sparsechunk 200000
+    rm flash/system.img
+    [[ -f flash/system.img_sparsechunk.2 ]]
+    otaforge import flash tf.zip
+    unzip -p tf.zip SYSTEM/large | cmp - product/system/large
+    unzip -p tf.zip IMAGES/system.img >joined.img
+    simg2img joined.img joined.raw
+    cmp whole.raw joined.raw
+
+    mv flash/system.img_sparsechunk.1 second
+    expect_error "system.img_sparsechunk.1 is missing" otaforge import flash bad.zip
+    cp flash/system.img_sparsechunk.0 flash/system.img_sparsechunk.1
+    expect_error "not of one image" otaforge import flash bad.zip
+    mv second flash/system.img_sparsechunk.1
+    rm flash/system.img_sparsechunk.0
+    expect_error "the first is missing" otaforge import flash bad.zip
+}
+
+test_ramdisks_of_each_compression_and_a_device_tree_are_unpacked() {
+    make_product product new
+    noise 1 3000 >product/dt.img
+    local compression
+    for compression in lz4 xz lzma; do
+        otaforge images product --out flash system boot recovery \
+            --set recovery_ramdisk_compression=$compression
+        otaforge import flash tf.zip
+        unzip -p tf.zip RECOVERY/RAMDISK/etc/recovery.fstab |
+            cmp - product/recovery/root/etc/recovery.fstab
+        unzip -p tf.zip BOOT/dt | cmp - product/dt.img
+        zip -qd tf.zip 'BOOTABLE_IMAGES/*'
+        otaforge images tf.zip --out again recovery
+        cmp flash/recovery.img again/recovery.img
+    done
+}
+
 test_an_image_from_mke2fs_with_the_root_at_its_top() {
     make_product new new 28
     mkdir folder

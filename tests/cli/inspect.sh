@@ -94,6 +94,41 @@ test_boot_images_and_vendor_wrappers() {
     assert_has "$(lines_of ramdisk.img)" 'kind: ramdisk' "paths: $(find new/root -mindepth 1 | wc -l)"
 }
 
+test_qualcomms_header_and_each_compression() {
+    noise 1 5000 >kernel
+    noise 2 3000 >dt
+    otaforge mkbootfs "$ROOT/testdata/new/recovery/root" >archive
+    lz4 -ql <archive >ramdisk.lz4
+    xz <archive >ramdisk.xz
+    lzma <archive >ramdisk.lzma
+    local compression
+    for compression in lz4 xz lzma; do
+        assert_equal "ramdisk $compression True" \
+            "$(facts ramdisk.$compression 'kind, compression, has_recovery')"
+    done
+    otaforge mkbootimg --kernel kernel --ramdisk ramdisk.lz4 --dt dt -o boot.img
+    printf SEANDROIDENFORCE >>boot.img
+    assert_equal "0 3000 lz4 16 seandroid" "$(facts boot.img \
+        'header_version, dt["size"], ramdisk["compression"], trailing_bytes, trailer')"
+}
+
+test_header_versions_3_and_4() {
+    noise 1 5000 >kernel
+    otaforge mkbootfs "$ROOT/testdata/new/recovery/root" | lz4 -ql >ramdisk
+    mkbootimg --kernel kernel --ramdisk ramdisk --header_version 3 --cmdline quiet \
+        --os_version 11.0.0 --os_patch_level 2021-03-05 -o boot.img
+    local fields='header_version, cmdline, os_version, os_patch_level, kernel["size"],
+ramdisk["has_recovery"], trailing_bytes'
+    assert_equal "3 quiet 11.0.0 2021-03 5000 True 0" "$(facts boot.img "$fields")"
+    printf '\4' | dd of=boot.img bs=1 seek=40 conv=notrunc status=none
+    printf '\0\20' | dd of=boot.img bs=1 seek=1580 conv=notrunc status=none
+    noise 2 4096 >>boot.img
+    assert_equal "4 quiet 11.0.0 2021-03 5000 True 0 4096" \
+        "$(facts boot.img "$fields, signature['size']")"
+    printf '\5' | dd of=boot.img bs=1 seek=40 conv=notrunc status=none
+    expect_error "has version 5, and only 0 to 4 are known" otaforge inspect boot.img
+}
+
 test_partition_images() {
     make_product new new
     otaforge images new --out raw system

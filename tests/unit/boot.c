@@ -4,9 +4,11 @@
 #include "image/boot_flags.h"
 #include "image/cpio.h"
 #include "image/gzip.h"
+#include "image/lz4_legacy.h"
 #include "image/mtk.h"
 #include "image/ramdisk.h"
 #include "image/rockchip.h"
+#include "image/xz.h"
 #include "model/partition_table.h"
 #include "tests/support/unit.h"
 
@@ -170,6 +172,56 @@ TEST(gzip_data_is_held_to_its_limit_and_its_checksum)
     assert_fails_with(gzip_unpack(buffer_span(&packed), MIB, &plain, &err), "damaged");
 }
 
+TEST(each_compression_is_held_to_its_limit_and_notices_a_cut)
+{
+    struct err err;
+    struct rng rng = {1};
+    SCOPED_BUFFER words = {0};
+    rng_add_words(&rng, &words, 50 * KIB);
+    const struct {
+        void (*pack)(struct span, struct buffer *);
+        bool (*unpack)(struct span, uint64_t, struct buffer *, struct err *);
+    } formats[] = {
+        {lz4_legacy_pack, lz4_legacy_unpack}, {xz_pack, xz_unpack}, {lzma_pack, xz_unpack}};
+    for (size_t i = 0; i < ARRAY_COUNT(formats); i++) {
+        SCOPED_BUFFER packed = {0};
+        SCOPED_BUFFER plain = {0};
+        formats[i].pack(buffer_span(&words), &packed);
+        assert_fails_with(formats[i].unpack(span_of(packed.data, packed.size - 1), MIB, &plain, &err),
+                          "cut short");
+        buffer_add_zeros(&packed, 100);
+        assert_fails_with(formats[i].unpack(buffer_span(&packed), words.size - 1, &plain, &err),
+                          "more than");
+        assert_ok(formats[i].unpack(buffer_span(&packed), words.size, &plain, &err));
+        assert_span_equal(buffer_span(&plain), buffer_span(&words));
+    }
+}
+
+TEST(lz4_has_a_block_for_each_8_mib_and_may_end_in_its_size)
+{
+    struct err err;
+    SCOPED_BUFFER zeros = {0};
+    SCOPED_BUFFER packed = {0};
+    SCOPED_BUFFER plain = {0};
+    buffer_add_zeros(&zeros, 8 * MIB + 1);
+    lz4_legacy_pack(buffer_span(&zeros), &packed);
+    uint32_t first_size = get_le32(packed.data + 4);
+    assert_int_equal(packed.size, 4 + 4 + first_size + 4 + get_le32(packed.data + 8 + first_size));
+    buffer_add_le32(&packed, (uint32_t)zeros.size);
+    assert_ok(lz4_legacy_unpack(buffer_span(&packed), 9 * MIB, &plain, &err));
+    assert_span_equal(buffer_span(&plain), buffer_span(&zeros));
+}
+
+TEST(an_lzma_header_cannot_ask_for_any_amount_of_memory)
+{
+    struct err err;
+    SCOPED_BUFFER packed = {0};
+    SCOPED_BUFFER plain = {0};
+    lzma_pack(span_of_text("070701"), &packed);
+    put_le32(packed.data + 1, 1 * GIB);
+    assert_fails_with(ramdisk_unpack(buffer_span(&packed), &plain, &err), "dictionary");
+}
+
 TEST(rockchips_crc_has_its_check_value)
 {
     assert_int_equal(rockchip_crc(span_of_text("123456789")), 0x889A9615);
@@ -263,6 +315,9 @@ int main(void)
         cmocka_unit_test(a_wrapped_ramdisk_is_read_back_less_what_mkbootfs_skips),
         cmocka_unit_test(an_archive_cannot_leave_its_tree),
         cmocka_unit_test(gzip_data_is_held_to_its_limit_and_its_checksum),
+        cmocka_unit_test(each_compression_is_held_to_its_limit_and_notices_a_cut),
+        cmocka_unit_test(lz4_has_a_block_for_each_8_mib_and_may_end_in_its_size),
+        cmocka_unit_test(an_lzma_header_cannot_ask_for_any_amount_of_memory),
         cmocka_unit_test(rockchips_crc_has_its_check_value),
         cmocka_unit_test(a_scatter_file_of_offsets_gives_only_the_sizes_that_it_can),
         cmocka_unit_test(the_flash_tools_scatter_file_states_its_sizes),

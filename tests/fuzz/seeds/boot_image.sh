@@ -8,3 +8,17 @@ cd "$1"
 "$OTAFORGE" mkbootimg --kernel bare --ramdisk mediatek --cmdline quiet --board demo -o version-0
 "$OTAFORGE" mkbootimg --kernel bare --ramdisk bare --recovery_dtbo bare --dtb bare \
     --header_version 2 --os_version 10 --os_patch_level 2020-01-05 -o version-2
+"$OTAFORGE" mkbootfs "$root/sbin" >cpio
+lz4 -ql <cpio >lz4
+xz -0 --check=crc32 <cpio >xz
+lzma -0 <cpio >lzma
+"$OTAFORGE" mkbootimg --kernel bare --ramdisk xz --dt bare -o qualcomm
+printf SEANDROIDENFORCE >>qualcomm
+mkbootimg --kernel bare --ramdisk lz4 --header_version 3 -o version-3
+{
+    head -c 40 version-3
+    printf '\4'
+    tail -c +42 version-3
+    printf AVBf
+    head -c 60 /dev/zero
+} >version-4
