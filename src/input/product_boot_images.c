@@ -161,10 +161,17 @@ static void warn_of_changed_form(const struct product *product, struct product_i
                    folder->name, lost_list, image->path, product->directory);
 }
 
+/* With --add, the user may have given another image. */
+static bool is_replaced_by_flag(const struct build *build, const struct product_image *image)
+{
+    const struct node *stored = build_finished_boot_image(build, image->folder->name);
+    return stored && !(image->is_in_subfolder && file_is_same(stored->content.path, image->path));
+}
+
 static void take_or_leave(struct product *product, struct product_image *image)
 {
     struct err reason;
-    if (!image->path || build_finished_boot_image(product->build, image->folder->name))
+    if (!image->path || is_replaced_by_flag(product->build, image))
         return;
     if (should_be_made_again(product, image, &reason)) {
         warn_of_changed_form(product, image);

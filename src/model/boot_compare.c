@@ -1,6 +1,7 @@
 #include "model/boot_compare.h"
 
 #include "base/files.h"
+#include "base/name_list.h"
 #include "image/cpio.h"
 #include "image/mtk.h"
 #include "model/board.h"
@@ -232,12 +233,5 @@ bool boot_list_differences(const struct build *build, const struct boot_folder *
 
 char *boot_differences_text(const struct strings *names)
 {
-    struct buffer text = {0};
-    for (size_t i = 0; i < MIN(names->count, NAMES_SHOWN); i++) {
-        buffer_add_text(&text, i > 0 ? ", " : "");
-        buffer_add_printable(&text, names->items[i]);
-    }
-    if (names->count > NAMES_SHOWN)
-        buffer_printf(&text, " and %zu more", names->count - NAMES_SHOWN);
-    return buffer_take_text(&text);
+    return name_list_format(names, NAMES_SHOWN);
 }
