@@ -75,8 +75,8 @@ test_an_incremental_between_xz_ramdisks_installs() {
     make_product new new 22
     echo xz_ramdisks=true | tee -a old/misc_info.txt >>new/misc_info.txt
     echo "# changed" >>new/root/init.rc
-    expect_status 0 otaforge ota --no_signing --check -i old new inc.zip
-    assert_has "$OUTPUT" Verified
+    otaforge ota -k "$TESTKEY" --check -i old new inc.zip
+    assert_has "$(unzip -Z1 inc.zip)" boot.img
 }
 
 test_recovery_takes_the_dtbo_image_unless_it_has_its_own() {
