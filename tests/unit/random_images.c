@@ -152,6 +152,7 @@ static void try_pairs(int sdk, bool is_dynamic, const char *commands)
         props_set(&settings, "cache_size", PICK(&rng, CACHE_SIZES));
         assert_ok(random_pair_make(&pair, seed, sdk, &settings, &err));
         put_partitions(&rng, &pair, is_dynamic);
+        assert_ok(build_list_partitions(&pair.old, &err) && build_list_partitions(&pair.new, &err));
         if (!package_installs(&pair.new, &pair.old, &options, &package, &err) ||
             (seed % 4 == 0 && !package_installs(&pair.new, NULL, &options, NULL, &err)))
             fail_msg("seed %llu: %s", (unsigned long long)seed, err.text);

@@ -1,0 +1,120 @@
+#!/usr/bin/env bash
+# Finished file system images in a product directory: when they are used, and what is said of them.
+# shellcheck source=tests/support/cli.sh
+source "$(dirname "$0")/../support/cli.sh"
+# shellcheck source=tests/support/partitions.sh
+source "$ROOT/tests/support/partitions.sh"
+
+# Makes new/, with vendor/ and the vendor.img of that folder.
+start() {
+    make_pair 28 vendor_size=8388608
+    add_folder vendor
+    add_fstab_row '/dev/block/by-name/vendor /vendor ext4 ro wait'
+    otaforge images -q new --out flash vendor >/dev/null
+    cp flash/vendor.img new/
+}
+
+# Usage: package  Leaves the messages in $OUTPUT, and the vendor image that was shipped in shipped.img.
+package() {
+    rm -rf dist
+    expect_status 0 otaforge otapackage new --out dist -k "$TESTKEY"
+    unzip -p dist/demo-target_files-2.zip IMAGES/vendor.img >shipped.img
+}
+
+# Usage: append_avb_footer IMAGE
+append_avb_footer() {
+    python3 - "$1" <<'PYTHON'
+import os, struct, sys
+size = os.path.getsize(sys.argv[1])
+footer = struct.pack(">4s2I3Q28x", b"AVBf", 1, 0, size, size, 256)
+open(sys.argv[1], "ab").write(b"AVB0".ljust(4096 - len(footer), b"\0") + footer)
+PYTHON
+}
+
+test_a_plain_image_is_made_again_from_its_folder() {
+    start
+    echo changed >new/vendor/version
+    package
+    assert_equal changed "$(debugfs -R 'cat /version' shipped.img 2>/dev/null)"
+    assert_lacks "$OUTPUT" warning
+}
+
+test_a_prebuilt_image_wins_over_stray_files() {
+    start
+    rm -r new/vendor
+    package
+    cmp shipped.img new/vendor.img
+    assert_lacks "$OUTPUT" warning
+    mkdir -p new/vendor/lib
+    echo stray >new/vendor/lib/stray.so
+    package
+    cmp shipped.img new/vendor.img
+    assert_has "$OUTPUT" 'vendor.img is prebuilt' lib/stray.so verified
+    assert_lacks "$(unzip -Z1 dist/demo-target_files-2.zip)" VENDOR/
+}
+
+test_the_settings_may_say_that_an_image_is_prebuilt() {
+    start
+    add_settings building_system_image=true
+    echo changed >new/vendor/version
+    package
+    cmp shipped.img new/vendor.img
+    add_settings building_vendor_image=true
+    package
+    assert_equal changed "$(debugfs -R 'cat /version' shipped.img 2>/dev/null)"
+}
+
+test_an_image_with_a_footer_is_used_and_its_stale_files_are_named() {
+    start
+    append_avb_footer new/vendor.img
+    package
+    cmp shipped.img new/vendor.img
+    assert_lacks "$OUTPUT" warning
+    echo 'vendor of NEW' >new/vendor/version
+    echo added >new/vendor/added
+    rm new/vendor/lib/list.txt
+    package
+    cmp shipped.img new/vendor.img
+    assert_has "$OUTPUT" 'is stale: it differs in vendor/added, vendor/lib/list.txt, vendor/version;'
+}
+
+test_an_image_that_cannot_be_read_is_said_to_be_not_compared() {
+    start
+    { head -c 1024 /dev/zero && printf '\xe2\xe1\xf5\xe0' && noise 1 7164; } >new/vendor.img
+    find new/vendor -exec touch -d '2 hours ago' {} +
+    touch -d '1 hour ago' new/vendor.img
+    touch new/vendor/version
+    package
+    cmp shipped.img new/vendor.img
+    assert_has "$OUTPUT" 'cannot read this EROFS image; these are newer than the image: vendor/version'
+}
+
+test_an_empty_image_is_refused() {
+    start
+    : >new/dtbo.img
+    expect_error 'new/dtbo.img: is empty' otaforge target-files new never.zip
+}
+
+test_the_remedy_for_a_hash_tree_works() {
+    start
+    add_settings avb_vendor_hashtree_enable=true
+    mv new/vendor.img kept.img
+    expect_error 'at the top of a product directory' otaforge otapackage new --out dist -k "$TESTKEY"
+    append_avb_footer kept.img
+    cp kept.img new/vendor.img
+    package
+    cmp shipped.img kept.img
+}
+
+test_target_files_keeps_other_images_and_the_hooks() {
+    make_pair 30 tool_extensions=device
+    mkdir device
+    echo 'import common' >device/releasetools.py
+    noise 1 5000 | tee new/{dtbo,vbmeta,vbmeta_system,vendor_boot}.img >new/userdata.img
+    otaforge target-files -q new new.zip
+    assert_has "$(unzip -Z1 new.zip)" IMAGES/{dtbo,vbmeta,vbmeta_system,vendor_boot}.img
+    assert_lacks "$(unzip -Z1 new.zip)" userdata.img
+    unzip -p new.zip META/releasetools.py | cmp - device/releasetools.py
+}
+
+run_tests
