@@ -123,6 +123,8 @@ bool recovery_patch_warn_of_own_script(const struct build *build, const struct r
 
 void recovery_patch_remove(struct build *build)
 {
+    if (recovery_patch_stays_on_system(build))
+        return;
     for (size_t i = 0; i < ARRAY_COUNT(PAIR_PATHS); i++) {
         if (tree_find_file(&build->tree, PAIR_PATHS[i]))
             build_remove(build, PAIR_PATHS[i]);
@@ -193,7 +195,7 @@ static bool make_script(const struct build *build, const struct boot_images *ima
     if (!name_partition(build, "/boot", &images->boot, &boot, err) ||
         !name_partition(build, "/recovery", &images->recovery, &recovery, err))
         return false;
-    bool on_vendor = release_has(&build->release, FEATURE_RECOVERY_PATCH_ON_VENDOR);
+    bool on_vendor = !str_equal(recovery_patch_folder(build), "SYSTEM");
     bool long_flags = release_has(&build->release, FEATURE_APPLYPATCH_LONG_FLAGS);
     SCOPED_FREE char *payload = device_path_of(payload_path);
     buffer_printf(script, "#!/%s/bin/sh\n", on_vendor ? "vendor" : "system");

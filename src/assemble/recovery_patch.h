@@ -14,7 +14,10 @@ bool recovery_patch_is_current(const struct build *build, const struct boot_imag
 /* Before it is replaced: warns if install-recovery.sh is someone's own and installs no recovery. */
 bool recovery_patch_warn_of_own_script(const struct build *build, const struct runtime *runtime,
                                        struct err *err);
-/* Removes the pair, from every place where a release keeps it. */
+/*
+ * Removes the pair, from every place where a release keeps it. If recovery_patch_stays_on_system,
+ * it is left for recovery_patch_add to replace, since nothing else says where it belongs.
+ */
 void recovery_patch_remove(struct build *build);
 /* Fills an empty `payload` with the patch alone, or the whole image with full_recovery_image. */
 bool recovery_patch_make(const struct build *build, const struct boot_images *images,

@@ -39,9 +39,22 @@ static bool has_separate_vendor(const struct build *build)
            (vendor && partition_stored_image(build, vendor));
 }
 
+bool recovery_patch_stays_on_system(const struct build *build)
+{
+    /* An earlier otaforge moved the pair to vendor, unless it could not make the system image. */
+    bool may_stay = build_gets_corrected_bytes(build) ||
+                    build_partition(build, "system")->verification != VERIFIED_BY_NOTHING;
+    return may_stay && release_has(&build->release, FEATURE_RECOVERY_PATCH_ON_VENDOR) &&
+           has_file(build, "SYSTEM/bin", RECOVERY_SCRIPT_NAME) &&
+           (has_file(build, "SYSTEM", PATCH_NAME) || has_file(build, "SYSTEM", WHOLE_IMAGE_NAME)) &&
+           !has_file(build, "VENDOR/bin", RECOVERY_SCRIPT_NAME) &&
+           !has_file(build, "SYSTEM/vendor/bin", RECOVERY_SCRIPT_NAME);
+}
+
 const char *recovery_patch_folder(const struct build *build)
 {
-    if (!release_has(&build->release, FEATURE_RECOVERY_PATCH_ON_VENDOR))
+    if (!release_has(&build->release, FEATURE_RECOVERY_PATCH_ON_VENDOR) ||
+        recovery_patch_stays_on_system(build))
         return "SYSTEM";
     return has_separate_vendor(build) ? "VENDOR" : "SYSTEM/vendor";
 }

@@ -22,6 +22,8 @@ void recovery_paths_free(struct recovery_paths *paths);
 bool recovery_paths_of(const struct build *build, struct recovery_paths *paths, struct err *err);
 /* The folder that holds the pair and the bonus file: "SYSTEM", "SYSTEM/vendor" or "VENDOR". */
 const char *recovery_patch_folder(const struct build *build);
+/* Whether it has the pair on system, as Samsung's builds do, though its release uses vendor. */
+bool recovery_patch_stays_on_system(const struct build *build);
 /* Whether the payload is the recovery image itself. */
 bool recovery_patch_is_whole_image(const struct build *build);
 

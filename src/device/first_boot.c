@@ -11,12 +11,13 @@
 #include "diff/patch.h"
 
 #define SCRIPT_SIZE_LIMIT (64 * KIB)
+#define SCRIPT_ON_SYSTEM "/system/bin/install-recovery.sh"
 #define STAND_IN_PATH "/tmp/recovery.img"
 
 static const char *const USUAL_SCRIPTS[] = {
     "/vendor/bin/install-recovery.sh",
     "/system/vendor/bin/install-recovery.sh",
-    "/system/bin/install-recovery.sh",
+    SCRIPT_ON_SYSTEM,
     "/system/etc/install-recovery.sh",
 };
 
@@ -288,8 +289,12 @@ static enum first_boot run_script(const struct applypatch *tool, const char *scr
 
 static const struct inode *find_script(const struct device *device, const char *script_path)
 {
-    if (script_path)
-        return vfs_find_file(device, script_path);
+    if (script_path) {
+        const struct inode *script = vfs_find_file(device, script_path);
+        /* Some makers' init still runs the one on system, where Android's runs the vendor's. */
+        bool is_on_vendor = strstr(script_path, "/vendor/") != NULL;
+        return script || !is_on_vendor ? script : vfs_find_file(device, SCRIPT_ON_SYSTEM);
+    }
     for (size_t i = 0; i < ARRAY_COUNT(USUAL_SCRIPTS); i++) {
         const struct inode *script = vfs_find_file(device, USUAL_SCRIPTS[i]);
         if (script)

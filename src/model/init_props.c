@@ -172,7 +172,11 @@ static bool read_props(const struct build *build, const struct props *boot_varia
     for (size_t i = 0; i < all.count; i++) {
         const struct prop *prop = &all.items[i];
         bool overrides = follows_init && names_the_device(prop->key) && *prop->value;
-        if (overrides || !props_get(props, prop->key))
+        /* A vendor partition may come from another build, so it does not decide the kind of update.
+         */
+        bool fills_gap =
+            !props_get(props, prop->key) && !str_equal(prop->key, "ro.build.ab_update");
+        if (overrides || fills_gap)
             props_set(props, prop->key, prop->value);
     }
     return true;

@@ -92,6 +92,14 @@ test_names_come_from_the_partitions_in_the_source_order() {
     assert_equal "acme/p/o:$rest" "$(fingerprint_of new)"
 }
 
+test_a_vendor_from_an_ab_build_does_not_change_the_kind_of_update() {
+    make_build new new 33
+    add_vendor new
+    put_lines new/vendor/build.prop ro.build.ab_update=true
+    ota new out.zip
+    assert_equal BLOCK "$(metadata_value out.zip ota-type)"
+}
+
 test_android_10_knows_no_system_ext() {
     make_build new new 29
     spread_props new

@@ -94,6 +94,28 @@ TEXT
     assert_script_is_kept_and_runs $script
 }
 
+test_a_pair_that_a_maker_keeps_on_system_stays_there() {
+    start 35
+    local script=SYSTEM/bin/install-recovery.sh
+    mv tree/VENDOR/recovery-from-boot.p tree/SYSTEM
+    sed s,/vendor/,/system/, tree/VENDOR/bin/install-recovery.sh >tree/$script
+    rm tree/VENDOR/bin/install-recovery.sh
+    cat >>tree/$script <<'TEXT'
+if [ -e /cache/command ] ; then
+  for LINE in `cat /cache/command | grep 'update'`
+  do
+    if [ "${LINE:0:7}" == "@/cache" ] ; then rm -rf $LINE; fi
+  done
+fi
+TEXT
+    assert_script_is_kept_and_runs $script
+    echo changed >>tree/RECOVERY/RAMDISK/init.rc
+    ota --check tree full.zip
+    otaforge make_recovery_patch tree out
+    assert_equal "out/$script out/SYSTEM/recovery-from-boot.p" "$(find out -type f | sort | xargs)"
+    assert_has "$(<out/$script)" '#!/system/bin/sh' '--patch /system/recovery-from-boot.p'
+}
+
 test_a_patch_for_another_zlib_is_kept_and_named_as_not_simulated() {
     start 35
     local patch=tree/VENDOR/recovery-from-boot.p
