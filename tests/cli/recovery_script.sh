@@ -204,6 +204,7 @@ test_finished_images_keep_the_builds_own_pair() {
     for name in boot recovery; do
         { cat img/$name.img && printf SEANDROIDENFORCE; } >new/$name.img
     done
+    rm new/kernel
     mkdir new/vendor/bin
     otaforge bsdiff new/boot.img new/recovery.img new/vendor/recovery-from-boot.p
     write_script new/vendor/bin/install-recovery.sh "--check $(spec_of recovery new/recovery.img)" \
