@@ -34,7 +34,7 @@ const struct flag OTA_FLAGS[] = {
     {0, "force_non_ab", NULL, "make a non-A/B package for an A/B build with allow_non_ab=true"},
     {0, "retrofit_dynamic_partitions", NULL, "mark the package as a retrofit in its metadata"},
     {'s', "device_specific", "PATH", "the device's releasetools.py, or its folder"},
-    {0, "trust_extensions", NULL, "run the releasetools.py that is inside the input zip"},
+    {0, "trust_extensions", NULL, "run the releasetools.py that is inside the target-files"},
     {0, "no_extensions", NULL, "run no releasetools.py, and go without what it adds"},
     {'x', "extra", "KEY=VALUE", "a value for releasetools.py; may be repeated"},
     {0, "full_radio", NULL, "ask releasetools.py for a whole radio image in an incremental"},
@@ -148,7 +148,7 @@ static bool read_images_to_install(struct call *call, struct ota_options *option
         size_t name_length = strcspn(value, "=");
         SCOPED_FREE char *name = str_of_span(span_of(value, name_length));
         const char *device = value[name_length] ? value + name_length + 1 : NULL;
-        if (*name == '\0' || strchr(name, '/') || (device && *device == '\0'))
+        if (*name == '\0' || *name == '/' || (device && *device == '\0'))
             return usage_error(call, err_set(err,
                                              "--install_image takes NAME or NAME=DEVICE, such as "
                                              "dtbo, not \"%s\"",

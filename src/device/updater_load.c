@@ -127,15 +127,15 @@ static const struct updater_function *resolve(struct linker *linker, const struc
     return function ? function : &VENDOR_FUNCTION;
 }
 
-/* LineageOS's takes an empty super image too, for a device that has no partition table yet. */
+/* From LineageOS 20 on it takes an empty super image too, of which one of its messages speaks. */
 static void check_lineage_arguments(struct linker *linker, const struct expr *call)
 {
     if (!str_equal(call->text, "update_dynamic_partitions") || call->operands.count < 2 ||
-        !binary_lists_functions(linker) || is_lineage_updater(linker))
+        !binary_lists_functions(linker) || span_contains(buffer_span(&linker->binary), span_of_text("super_empty argument")))
         return;
     fault_list_add(linker->faults,
                    fault_of(call->start.line, NULL,
-                            "update_dynamic_partitions() of the stock updater takes one argument",
+                            "update_dynamic_partitions() of this updater takes one argument",
                             NULL, NULL));
 }
 

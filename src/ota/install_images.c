@@ -31,12 +31,19 @@ bool package_updates(const struct ota_job *job, const struct partition *partitio
            partition_files(job->new, partition).count > 0;
 }
 
-/* "dtbo" means dtbo.img, and "modem.bin" that very file, for the partition modem. */
-static void set_names(struct image_write *write, const char *name)
+static const struct node *find_in_radio(const struct build *build, const char *name)
 {
-    const char *dot = strchr(name, '.');
-    write->partition = dot ? str_of_span(span_of(name, (size_t)(dot - name))) : str_copy(name);
-    write->entry_name = dot ? str_copy(name) : str_format("%s.img", name);
+    SCOPED_FREE char *path = path_join("RADIO", name);
+    return tree_find_file(&build->tree, path);
+}
+
+/* "dtbo" means dtbo.img, and "modem.bin" that very file of RADIO/, for the partition modem. */
+static void set_names(const struct build *build, struct image_write *write, const char *name)
+{
+    const char *file = path_basename(name);
+    write->partition = str_of_span(span_of(file, strcspn(file, ".")));
+    bool is_file_name = strchr(file, '.') || find_in_radio(build, name);
+    write->entry_name = is_file_name ? str_copy(name) : str_format("%s.img", name);
 }
 
 static const struct node *find_stored_image(const struct build *build,
@@ -46,8 +53,7 @@ static const struct node *find_stored_image(const struct build *build,
     const struct node *image = partition ? partition_stored_image(build, partition) : NULL;
     if (image && str_equal(path_basename(image->path), write->entry_name))
         return image;
-    SCOPED_FREE char *in_radio = path_join("RADIO", write->entry_name);
-    return tree_find_file(&build->tree, in_radio);
+    return find_in_radio(build, write->entry_name);
 }
 
 static bool find_image(const struct ota_job *job, struct image_write *write, struct err *err)
@@ -104,7 +110,7 @@ static bool find_in_fstab(const struct ota_job *job, struct image_write *write, 
     return true;
 }
 
-/* The name of a partition that an update must keep or itself writes, if `device` is its device. */
+/* The partition of the build that the fstab puts on this device, or NULL. */
 static const char *owner_of(const struct ota_job *job, const char *device)
 {
     for (size_t i = 0; i < job->new->partitions.count; i++) {
@@ -137,7 +143,7 @@ static bool take_device(const struct ota_job *job, struct image_write *write, co
 static bool plan_write(const struct ota_job *job, const char *name, const char *device,
                        struct image_write *write, struct err *err)
 {
-    set_names(write, name);
+    set_names(job->new, write, name);
     if (!find_image(job, write, err) || !check_image(job, write, err))
         return false;
     bool is_found =

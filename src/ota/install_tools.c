@@ -220,10 +220,22 @@ static void report_no_backup(const struct ota_job *job)
         report_step(job->runtime, "Not keeping the add-ons of addon.d; --backup=true keeps them");
 }
 
+/* CyanogenMod 12 to 14.1 run it with META/releasekey.txt, which otaforge does not keep current. */
+static void warn_of_signature_check(const struct ota_job *job)
+{
+    if (!job->old && !job->options->wipe_user_data &&
+        ota_has_entry(job, "install/bin/otasigcheck.sh"))
+        report_warning(job->runtime,
+                       "%s: the package does not run otasigcheck.sh, so it also installs over the "
+                       "data of a build that has other keys",
+                       job->new->origin);
+}
+
 bool script_start_install_tools(struct ota_job *job, struct err *err)
 {
     if (!unpack_tools(job, err))
         return false;
+    warn_of_signature_check(job);
     if (!keeps_add_ons(job)) {
         report_no_backup(job);
         return true;

@@ -49,7 +49,12 @@ static void warn_of_image(const struct ota_job *job, const struct node *image)
     const char *file = path_basename(image->path);
     size_t stem_length = strcspn(file, ".");
     SCOPED_FREE char *stem = str_of_span(span_of(file, stem_length));
-    const char *name = str_equal(file + stem_length, ".img") ? stem : file;
+    /* The flag takes a path from the folder's top, and adds ".img" itself. */
+    const char *below_folder = strchr(image->path, '/') + 1;
+    size_t length = strlen(below_folder);
+    if (str_equal(file + stem_length, ".img"))
+        length -= strlen(".img");
+    SCOPED_FREE char *name = str_of_span(span_of(below_folder, length));
     bool has_row = build_volume_of(job->installed, stem) || build_volume_of(job->new, stem);
     report_warning(job->runtime,
                    "%s: %s is not in the package: no releasetools.py writes it; to have it "

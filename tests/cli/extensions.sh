@@ -2,28 +2,16 @@
 # A device's releasetools.py: where it is found, when it may run, and what its hooks can do.
 # shellcheck source=tests/support/cli.sh
 source "$(dirname "$0")/../support/cli.sh"
+# shellcheck source=tests/support/packages.sh
+source "$ROOT/tests/support/packages.sh"
 
 # The system's own Python starts much sooner than a version manager's.
 PATH=$(getconf PATH):$PATH
 
-ota() {
-    otaforge ota -k "$TESTKEY" "$@"
-}
-
-# Usage: make_pair [SDK]  The boards have a radio partition.
-make_pair() {
-    local build
-    for build in old new; do
-        make_product "$build" "$build" "$@"
-        echo '/dev/block/by-name/radio /radio emmc defaults defaults' \
-            >>"$build/recovery/root/etc/recovery.fstab"
-    done
-}
-
-# Usage: hooks <CODE
-hooks() {
-    mkdir -p device
-    cat >device/releasetools.py
+# Usage: make_radio_pair [SDK]
+make_radio_pair() {
+    make_pair "$@"
+    add_fstab_row /dev/block/by-name/radio /radio emmc
 }
 
 # Usage: install_end STATEMENT...
@@ -55,7 +43,7 @@ END
 }
 
 test_firmware_is_written_whole_and_patched() {
-    make_pair
+    make_radio_pair
     noise 1 50000 | tee earlier.img >radio.img
     echo changed >>radio.img
     otaforge target-files -q old old.zip --add RADIO/radio.img=earlier.img
@@ -98,7 +86,7 @@ END
 }
 
 test_hooks_see_the_builds_and_the_options() {
-    make_pair
+    make_radio_pair
     hooks <<'END'
 import common, os, re, struct
 
@@ -179,6 +167,73 @@ test_tool_extensions_names_the_hooks() {
     expect_status 0 ota --set tool_extensions=gone new full.zip
     assert_has "$OUTPUT" 'warning' 'tool_extensions is gone'
     expect_error 'gone: no such file' ota -s gone new full.zip
+}
+
+test_stored_hooks_run_only_as_the_device_trees_own_or_if_trusted() {
+    make_pair 25 tool_extensions=device
+    install_end 'import beside' 'info.script.Print(beside.WORD)'
+    echo 'WORD = "neighbour"' >device/beside.py
+    otaforge target-files -q new new.zip --add META/releasetools.py=device/releasetools.py
+    ota new.zip full.zip
+    assert_has "$(script_of full.zip)" neighbour
+    echo '# changed' >>device/releasetools.py
+    expect_error --trust_extensions ota new.zip other.zip
+    rm -r device
+    expect_error --trust_extensions ota new.zip other.zip
+    unzip -q new.zip -d unzipped
+    expect_error --trust_extensions ota unzipped other.zip
+    expect_error --trust_extensions ota --set tool_extensions=META unzipped other.zip
+    expect_error --trust_extensions ota --set tool_extensions=unzipped/META unzipped other.zip
+}
+
+test_hooks_may_assign_to_info_and_read_each_partitions_properties() {
+    make_dynamic_pair 33 ota_override_device=demo,other
+    echo ro.vendor.build.id=V2 >new/vendor/build.prop
+    hooks <<'END'
+import common
+
+def IncrementalOTA_InstallEnd(info):
+    info.input_zip = info.source_zip
+    info.input_tmp = common.OPTIONS.input_tmp = "anything"
+    assert info.input_zip.read("VENDOR/file") == b"of old\n"
+    target = common.BuildInfo(info.target_info_dict)
+    assert target.get("vendor.build.prop").GetProp("ro.vendor.build.id") == "V2"
+    assert target.GetPartitionBuildProp("ro.build.id", "vendor") == "V2"
+    assert target["odm.build.prop"].build_props == {}
+    assert target.device == "demo" and target.fingerprint == info.metadata["post-build"]
+    assert info.metadata["pre-device"] == "demo,other"
+    assert common.GetTypeAndDeviceExpr("/boot", target) == ("EMMC", '"/dev/block/by-name/boot"')
+    info.script.Mount("/vendor")
+    info.script.UnmountAll()
+END
+    ota --check -s device -i old new inc.zip
+    assert_in_order "$(script_of inc.zip)" 'mount("ext4", "EMMC", map_partition("vendor"), "/vendor")' \
+        'unmount("/vendor");'
+}
+
+test_post_validate_and_block_differences_are_called() {
+    make_dynamic_pair 30
+    add_fstab_row /dev/block/by-name/radio /radio emmc
+    hooks <<'END'
+from common import BlockDifference, DataImage, EmptyImage, GetUserImage
+
+def FullOTA_GetBlockDifferences(info):
+    return [BlockDifference("vendor", GetUserImage("vendor", "", info.input_zip)),
+            BlockDifference("odm", EmptyImage()),
+            BlockDifference("radio", DataImage(b"firmware", pad=True))]
+
+def FullOTA_PostValidate(info):
+    info.script.Print("validated")
+
+def IncrementalOTA_GetBlockDifferences(info):
+    return [BlockDifference("oem", GetUserImage("oem", "", info.target_zip))]
+END
+    expect_status 0 ota --check -s device new full.zip
+    assert_lacks "$OUTPUT" 'does not call'
+    assert_in_order "$(script_of full.zip)" vendor.transfer.list '"/dev/block/by-name/radio"' \
+        validated boot.img
+    assert_lacks "$(script_of full.zip)" vendor.img
+    expect_error 'BlockDifference: new has no oem.img' ota -s device -i old new inc.zip
 }
 
 test_python_is_needed_only_for_hooks() {

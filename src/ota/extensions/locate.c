@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "input/build_io.h"
 
 #define USUAL_NAME "releasetools.py"
 #define IN_BUILD "META/" USUAL_NAME
@@ -35,10 +36,10 @@ static bool read_from_host(struct releasetools *found, struct err *err)
     return text_read_file(found->path, &found->source, err);
 }
 
-/* A directory is the user's own work. A zip may be anyone's. */
+/* A product directory is the user's own work. Target-files, zipped or not, may be anyone's. */
 static bool is_trusted(const struct ota_job *job)
 {
-    return job->options->trust_extensions || directory_exists(job->new->origin);
+    return job->options->trust_extensions || is_product_directory(job->new->origin);
 }
 
 /* `place` counts from the working directory, else from the product directory. */
@@ -46,7 +47,18 @@ static char *file_of_setting(const struct ota_job *job, const char *place)
 {
     SCOPED_FREE char *in_product = path_join(job->new->origin, place);
     char *path = file_at(place);
-    return path || *place == '/' ? path : file_at(in_product);
+    return path || *place == '/' || !is_trusted(job) ? path : file_at(in_product);
+}
+
+/* Target-files may point to a device tree, but to no other program, nor to one of their own. */
+static bool may_run(const struct ota_job *job, const char *path)
+{
+    if (is_trusted(job))
+        return true;
+    SCOPED_FREE char *real_path = realpath(path, NULL);
+    SCOPED_FREE char *real_origin = realpath(job->new->origin, NULL);
+    bool is_in_build = real_path && real_origin && path_is_within(real_path, real_origin);
+    return str_equal(path_basename(path), USUAL_NAME) && !is_in_build;
 }
 
 static bool follow_setting(const struct ota_job *job, const char *place, struct releasetools *found,
@@ -54,8 +66,7 @@ static bool follow_setting(const struct ota_job *job, const char *place, struct 
 {
     const char *origin = job->new->origin;
     found->path = file_of_setting(job, place);
-    /* A zip may point to a device tree, but not pick any other program of this machine. */
-    if (found->path && !is_trusted(job) && !str_equal(path_basename(found->path), USUAL_NAME))
+    if (found->path && !may_run(job, found->path))
         return err_set(err, "%s: its tool_extensions names the program %s; " CHOICES, origin,
                        found->path);
     if (found->path)
@@ -79,8 +90,7 @@ static bool find_original(const struct ota_job *job, struct releasetools *found)
     SCOPED_FREE char *path = place ? file_of_setting(job, place) : NULL;
     SCOPED_BUFFER source = {0};
     struct err unreadable;
-    if (!path || (!is_trusted(job) && !str_equal(path_basename(path), USUAL_NAME)) ||
-        !text_read_file(path, &source, &unreadable) ||
+    if (!path || !may_run(job, path) || !text_read_file(path, &source, &unreadable) ||
         !span_equal(buffer_span(&source), buffer_span(&found->source)))
         return false;
     found->path = str_copy(path);

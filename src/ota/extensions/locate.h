@@ -15,7 +15,7 @@ void releasetools_free(struct releasetools *found);
 
 /*
  * -s wins over the new build's META/releasetools.py, which wins over its tool_extensions. Code
- * that only an input zip holds is an error unless the options trust it.
+ * that only the target-files hold is an error unless the options trust it.
  */
 bool releasetools_locate(const struct ota_job *job, struct releasetools *found, struct err *err);
 

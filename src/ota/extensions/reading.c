@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "input/build_io.h"
 #include "ota/extensions/requests.h"
 #include "ota/metadata.h"
 #include "ota/script_steps.h"
@@ -51,7 +52,7 @@ static bool give_facts(struct request *request, struct err *err)
         bool holds;
     } facts[] = {
         {"on_host", request->releasetools->is_on_host},
-        {"product_directory", directory_exists(job->new->origin)},
+        {"product_directory", is_product_directory(job->new->origin)},
         {"wipe_user_data", job->options->wipe_user_data},
         {"full_radio", job->options->full_radio},
         {"full_bootloader", job->options->full_bootloader},
