@@ -17,7 +17,8 @@ static bool names_function(const struct buffer *updater, const char *name)
     return span_contains(buffer_span(updater), span_of(name, strlen(name) + 1));
 }
 
-bool updater_is_stock(const struct ota_job *job, bool *is_stock, struct err *err)
+/* From Android 8 on, the stock updater lacks functions that LineageOS's has kept. */
+static bool updater_is_stock(const struct ota_job *job, bool *is_stock, struct err *err)
 {
     SCOPED_BUFFER updater = {0};
     if (!ota_load_entry(job, UPDATER_ENTRY, &updater, err))

@@ -7,9 +7,6 @@
 
 #include "ota/job.h"
 
-/* The stock updater, from Android 8 on, lacks the functions that LineageOS's has kept. */
-bool updater_is_stock(const struct ota_job *job, bool *is_stock, struct err *err);
-
 /* Unpacks INSTALL/ to /tmp/install, and saves the add-ons if the package keeps them. */
 bool script_start_install_tools(struct ota_job *job, struct err *err);
 /* Holds once those steps are written. */

@@ -162,6 +162,8 @@ test_tool_extensions_names_the_hooks() {
 
     echo 'open("ran", "w")' >other.py
     otaforge target-files -q new other.zip --set tool_extensions=other.py
+    expect_error 'holds the program META/releasetools.py' ota other.zip full.zip
+    zip -qd other.zip META/releasetools.py
     expect_error 'names the program other.py' ota other.zip full.zip
     [[ ! -e ran ]]
     expect_status 0 ota --set tool_extensions=gone new full.zip

@@ -1,13 +1,13 @@
 #include "ota/block/block_script.h"
 
 #include "ota/block/partition_steps.h"
+#include "ota/block/super_steps.h"
 #include "ota/extensions.h"
 #include "ota/firmware.h"
 #include "ota/install_tools.h"
 #include "ota/script_steps.h"
 #include "ota/two_step.h"
 
-#define OPERATIONS_ENTRY "dynamic_partitions_op_list"
 #define PARTITIONS_SHARE 0.9
 
 static bool check_installed_build(const struct block_package *package,
@@ -37,21 +37,6 @@ static void update_partitions(const struct block_package *package, bool those_th
     }
 }
 
-static void lay_out_dynamic_partitions(const struct block_package *package)
-{
-    struct ota_job *job = package->job;
-    SCOPED_BUFFER operations = {0};
-    if (package->new_layout.partitions.count > 0)
-        dynamic_layout_operations(job->old ? &package->old_layout : NULL, &package->new_layout,
-                                  &operations);
-    if (operations.size == 0)
-        return;
-    ota_add_entry(job, OPERATIONS_ENTRY, content_of_buffer(&operations));
-    edify_add(&job->script, "update_dynamic_partitions(package_extract_file(%s))",
-              OPERATIONS_ENTRY);
-    edify_or_abort(&job->script, "Cannot lay out the dynamic partitions.");
-}
-
 static bool install(const struct block_package *package, const struct boot_update *boot,
                     struct err *err)
 {
@@ -61,7 +46,8 @@ static bool install(const struct block_package *package, const struct boot_updat
     for (size_t i = 0; i < package->partitions.count; i++)
         script_unmount_partition(package, &package->partitions.items[i]);
     update_partitions(package, true);
-    lay_out_dynamic_partitions(package);
+    if (!script_lay_out_dynamic_partitions(package, err))
+        return false;
     update_partitions(package, false);
     if (!ota_run_hook(job, HOOK_BLOCK_DIFFERENCES, err) ||
         (!job->old && !ota_run_hook(job, HOOK_POST_VALIDATE, err)) ||

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "input/build_io.h"
+#include "input/product_hooks.h"
 
 #define USUAL_NAME "releasetools.py"
 #define IN_BUILD "META/" USUAL_NAME
@@ -14,20 +15,6 @@ void releasetools_free(struct releasetools *found)
 {
     free(found->path);
     buffer_free(&found->source);
-}
-
-/* `place` is a folder, a file, or a module's name. NULL if nothing is there. */
-static char *file_at(const char *place)
-{
-    SCOPED_STRINGS candidates = {0};
-    strings_add_owned(&candidates, path_join(place, USUAL_NAME));
-    strings_add(&candidates, place);
-    strings_add_owned(&candidates, str_format("%s.py", place));
-    for (size_t i = 0; i < candidates.count; i++) {
-        if (file_exists(candidates.items[i]))
-            return str_copy(candidates.items[i]);
-    }
-    return NULL;
 }
 
 static bool read_from_host(struct releasetools *found, struct err *err)
@@ -46,8 +33,8 @@ static bool is_trusted(const struct ota_job *job)
 static char *file_of_setting(const struct ota_job *job, const char *place)
 {
     SCOPED_FREE char *in_product = path_join(job->new->origin, place);
-    char *path = file_at(place);
-    return path || *place == '/' || !is_trusted(job) ? path : file_at(in_product);
+    char *path = hooks_file_at(place);
+    return path || *place == '/' || !is_trusted(job) ? path : hooks_file_at(in_product);
 }
 
 /* Target-files may point to a device tree, but to no other program, nor to one of their own. */
@@ -116,7 +103,7 @@ bool releasetools_locate(const struct ota_job *job, struct releasetools *found, 
     if (job->options->no_extensions)
         return true;
     if (given) {
-        found->path = file_at(given);
+        found->path = hooks_file_at(given);
         if (!found->path)
             return err_set(err, "%s: no such file, and no folder with a releasetools.py", given);
         return read_from_host(found, err);
