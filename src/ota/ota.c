@@ -30,11 +30,20 @@ bool choice_holds(enum choice choice, const struct build *build, const char *set
     return choice == CHOICE_YES;
 }
 
+/* Android's tools go by misc_info.txt. A port may keep the property of the phone it came from. */
+static bool is_ab(const struct build *build)
+{
+    if (props_get(&build->settings, "ab_update"))
+        return props_is_true(&build->settings, "ab_update");
+    bool has_recovery = tree_under(&build->tree, "RECOVERY").count > 0 ||
+                        partition_stored_image(build, build_partition(build, "recovery"));
+    return !has_recovery && props_is_true(&build->props, "ro.build.ab_update");
+}
+
 static bool check_non_ab(const struct build *build, const struct ota_options *options,
                          struct err *err)
 {
-    if (!props_is_true(&build->settings, "ab_update") &&
-        !props_is_true(&build->props, "ro.build.ab_update"))
+    if (!is_ab(build))
         return true;
     bool allows_non_ab = props_is_true(&build->settings, "allow_non_ab") &&
                          release_has(&build->release, FEATURE_SLOT_SUFFIX);

@@ -105,6 +105,16 @@ test_boot_variables_give_every_name_and_fingerprint() {
     expect_error gone ota --boot_variable_file gone new full.zip
 }
 
+test_misc_info_decides_whether_a_build_is_ab() {
+    make_pair 30
+    set_prop new/system/build.prop ro.build.ab_update true
+    ota --check new full.zip
+    expect_error 'an A/B build' ota --set ab_update=true new full.zip
+    otaforge target-files -q new new.zip
+    zip -qd new.zip 'RECOVERY/*'
+    expect_error 'an A/B build' ota new.zip full.zip
+}
+
 test_force_non_ab_writes_the_running_slot() {
     make_dynamic_pair 30 ab_update=true
     edit_fstabs 's/logical$/logical,slotselect/; / \/boot /s/defaults$/slotselect/'
