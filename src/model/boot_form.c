@@ -285,6 +285,22 @@ static bool check_overlay(const struct build *build, const struct boot_folder *f
     return true;
 }
 
+/* The setting says what the compression is not. A zip without the format mark keeps its gzip. */
+static bool check_compression(const struct build *build, const struct boot_folder *folder,
+                              struct err *err)
+{
+    enum compression compression = COMPRESSION_GZIP;
+    if (!boot_form_read_compression(build, folder, &compression, err))
+        return false;
+    if (compression == COMPRESSION_GZIP && asks_for(build, folder, "no_gzip_recovery_ramdisk") &&
+        build_gets_corrected_bytes(build))
+        return err_set(err,
+                       "%s: no_gzip_recovery_ramdisk is set, and recovery_ramdisk_compression names "
+                       "no other compression",
+                       build->origin);
+    return true;
+}
+
 static bool check_parts(const struct build *build, const struct boot_folder *folder,
                         const struct boot_settings *header, struct err *err)
 {
@@ -306,7 +322,8 @@ bool boot_form_check(const struct build *build, const struct boot_folder *folder
     struct boot_settings header = BOOT_DEFAULT_SETTINGS;
     if (!check_names(build, folder, err))
         return err_wrap(err, "%s", build->origin);
-    if (!boot_form_read_header(build, folder, &header, err))
+    if (!boot_form_read_header(build, folder, &header, err) ||
+        !check_compression(build, folder, err))
         return false;
     return check_parts(build, folder, &header, err) || err_wrap(err, "%s", build->origin);
 }

@@ -66,6 +66,11 @@ test_each_compression_gives_the_bytes_of_androids_command() {
     otaforge images tf.zip --out lzma ramdisk ramdisk-recovery --set boot_ramdisk_compression=lzma
     lzma <plain/ramdisk.img | cmp - lzma/ramdisk.img
     gzip -t <lzma/ramdisk-recovery.img
+    expect_error "no_gzip_recovery_ramdisk is set" \
+        otaforge images tf.zip --out lzma recovery --set no_gzip_recovery_ramdisk=true
+    otaforge images tf.zip --out lzma recovery --set no_gzip_recovery_ramdisk=true \
+        --set recovery_ramdisk_compression=lzma
+    ramdisk_of lzma/recovery.img | lzma -t
     expect_error 'boot_ramdisk_compression: "lzo" is none of' \
         otaforge images tf.zip --out lzo boot --set boot_ramdisk_compression=lzo
 }
