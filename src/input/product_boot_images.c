@@ -46,6 +46,13 @@ static bool is_own_output(const struct build *build, const struct board *board,
     return board->kernel_may_be_krnl && rockchip_has_tag(bytes, ROCKCHIP_KERNEL_TAG);
 }
 
+static void forget(struct product_image *image)
+{
+    free(image->path);
+    image->path = NULL;
+    image->is_parsed = false;
+}
+
 static bool load(const struct product *product, struct product_image *image, struct err *err)
 {
     const struct board *board = NULL;
@@ -58,8 +65,7 @@ static bool load(const struct product *product, struct product_image *image, str
     if (image->finished.bytes.size == 0)
         return err_set(err, "%s is empty; build or copy it again", image->path);
     if (is_own_output(product->build, board, image)) {
-        free(image->path);
-        image->path = NULL;
+        forget(image);
         return true;
     }
     struct err problem;
@@ -216,6 +222,19 @@ static void warn_of_own_recovery_kernel(const struct product *product,
                        recovery->path, product->directory);
 }
 
+/* The patch that installs recovery needs the fstab, which lies among recovery's files. */
+static void drop_recovery_without_fstab(const struct product *product,
+                                        struct product_image *recovery)
+{
+    const struct build *build = product->build;
+    if (!recovery->path || recovery->is_in_subfolder || build->fstab.count > 0 ||
+        tree_find(&build->tree, "RECOVERY") || !build_can_make_boot_image(build, "boot"))
+        return;
+    report_warning(product->runtime, "%s is left out: the directory has no recovery/root",
+                   recovery->path);
+    forget(recovery);
+}
+
 bool product_take_boot_images(struct product *product, struct err *err)
 {
     const struct props *settings = &product->build->settings;
@@ -230,6 +249,7 @@ bool product_take_boot_images(struct product *product, struct err *err)
         (has_recovery && !load(product, recovery, err)) ||
         !product_record_boot_forms(product, images.items, err))
         return false;
+    drop_recovery_without_fstab(product, recovery);
     take_or_leave(product, boot);
     take_or_leave(product, recovery);
     drop_recovery_of_another_form(product, boot);

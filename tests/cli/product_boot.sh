@@ -182,6 +182,14 @@ test_a_stale_image_is_named_with_all_that_differs() {
     cmp out/boot.img flash/boot.img
 }
 
+test_a_recovery_image_without_its_files_is_named() {
+    make_product out new 22
+    make_image out/recovery.img out/recovery/root "$GZIP_COMMAND"
+    rm -r out/recovery
+    expect_status 0 otaforge target-files out tf.zip
+    assert_has "$OUTPUT" "out/recovery.img is left out"
+}
+
 test_a_damaged_image_is_refused_and_the_remedy_works() {
     make_product out new
     make_image out/boot.img out/root "$GZIP_COMMAND"
