@@ -100,6 +100,7 @@ bool build_refresh_ramdisks(struct build *build, struct err *err)
     const struct board *board = NULL;
     if (!board_of(build, &board, err))
         return false;
-    return !board->wraps_boot_parts || (refresh_ramdisk(build, &BOOT_FOLDERS[FOLDER_BOOT], err) &&
-                                        refresh_ramdisk(build, &BOOT_FOLDERS[FOLDER_RECOVERY], err));
+    return !board->wraps_boot_parts ||
+           (refresh_ramdisk(build, &BOOT_FOLDERS[FOLDER_BOOT], err) &&
+            refresh_ramdisk(build, &BOOT_FOLDERS[FOLDER_RECOVERY], err));
 }

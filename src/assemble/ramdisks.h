@@ -16,8 +16,8 @@ enum ramdisk_effort {
     RAMDISK_STORED, /* quick, but only good for an upper bound of the size */
 };
 
-bool build_ramdisk_with_effort(const struct build *build, const char *name, enum ramdisk_effort effort,
-                            struct buffer *ramdisk, struct err *err);
+bool build_ramdisk_with_effort(const struct build *build, const char *name,
+                               enum ramdisk_effort effort, struct buffer *ramdisk, struct err *err);
 /*
  * On boards whose target-files keeps finished ramdisks (BOOT/ramdisk, RECOVERY/ramdisk), adds them
  * or brings them up to date. Call it after changing a RAMDISK/ folder.

@@ -62,7 +62,8 @@ struct boot_addresses boot_addresses_of(const struct boot_settings *settings)
     uint64_t base = settings->base;
     return (struct boot_addresses){
         .kernel = (uint32_t)(base + settings->kernel_offset),
-        .ramdisk = (uint32_t)((settings->ramdisk_is_absolute ? 0 : base) + settings->ramdisk_offset),
+        .ramdisk =
+            (uint32_t)((settings->ramdisk_is_absolute ? 0 : base) + settings->ramdisk_offset),
         .second = (uint32_t)(base + settings->second_offset),
         .tags = (uint32_t)((settings->tags_are_absolute ? 0 : base) + settings->tags_offset),
         .dtb = base + settings->dtb_offset,

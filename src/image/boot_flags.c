@@ -69,24 +69,13 @@ static bool set_patch_level(uint32_t *field, const char *value, struct err *err)
     return true;
 }
 
-/* NULL unless the flag gives the base, an offset or an address. */
-static uint64_t *select_address(struct boot_settings *settings, const char *name)
+/* Of an offset and an address for one part, the later counts. */
+static void note_kind_of_address(struct boot_settings *settings, const char *name)
 {
-    if (str_equal(name, "ramdisk_offset") || str_equal(name, "ramdiskaddr")) {
+    if (str_equal(name, "ramdisk_offset") || str_equal(name, "ramdiskaddr"))
         settings->ramdisk_is_absolute = str_equal(name, "ramdiskaddr");
-        return &settings->ramdisk_offset;
-    }
-    if (str_equal(name, "tags_offset") || str_equal(name, "tags-addr")) {
+    if (str_equal(name, "tags_offset") || str_equal(name, "tags-addr"))
         settings->tags_are_absolute = str_equal(name, "tags-addr");
-        return &settings->tags_offset;
-    }
-    if (str_equal(name, "base"))
-        return &settings->base;
-    if (str_equal(name, "kernel_offset"))
-        return &settings->kernel_offset;
-    if (str_equal(name, "second_offset"))
-        return &settings->second_offset;
-    return str_equal(name, "dtb_offset") ? &settings->dtb_offset : NULL;
 }
 
 static bool note_named_file(struct boot_settings *settings, const char *name)
@@ -105,9 +94,24 @@ static bool note_named_file(struct boot_settings *settings, const char *name)
 static bool set_named(struct boot_settings *settings, const char *name, const char *value,
                       struct err *err)
 {
-    uint64_t *address = select_address(settings, name);
-    if (address)
-        return set_address(address, str_equal(name, "dtb_offset"), value, err);
+    const struct {
+        const char *name;
+        uint64_t *field;
+    } addresses[] = {
+        {"base", &settings->base},
+        {"kernel_offset", &settings->kernel_offset},
+        {"ramdisk_offset", &settings->ramdisk_offset},
+        {"ramdiskaddr", &settings->ramdisk_offset},
+        {"second_offset", &settings->second_offset},
+        {"tags_offset", &settings->tags_offset},
+        {"tags-addr", &settings->tags_offset},
+        {"dtb_offset", &settings->dtb_offset},
+    };
+    note_kind_of_address(settings, name);
+    for (size_t i = 0; i < ARRAY_COUNT(addresses); i++) {
+        if (str_equal(addresses[i].name, name))
+            return set_address(addresses[i].field, str_equal(name, "dtb_offset"), value, err);
+    }
     if (str_equal(name, "pagesize"))
         return set_number(&settings->page_size, value, err);
     if (str_equal(name, "header_version"))

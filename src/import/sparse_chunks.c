@@ -72,10 +72,9 @@ static bool check_no_overlap(const struct virtual_file *joined, const char *name
         const struct file_piece *before = &joined->pieces.items[i - 1];
         uint64_t offset = joined->pieces.items[i].offset;
         if (offset < before->offset + before->size)
-            return err_set(err,
-                           "two chunks of %s.img hold block %" PRIu64
-                           ", so they are not of one image",
-                           name, offset / BLOCK_SIZE);
+            return err_set(
+                err, "two chunks of %s.img hold block %" PRIu64 ", so they are not of one image",
+                name, offset / BLOCK_SIZE);
     }
     return true;
 }

@@ -60,8 +60,8 @@ static bool find_own_ramdisk(const struct product *product, const struct product
     if (image->is_parsed)
         buffer_add(ramdisk, image->finished.image.parts[BOOT_RAMDISK]);
     bool is_boot = image->folder == &BOOT_FOLDERS[FOLDER_BOOT];
-    SCOPED_FREE char *path = str_format("%s/ramdisk%s%s.img", product->directory, is_boot ? "" : "-",
-                                        is_boot ? "" : image->folder->name);
+    SCOPED_FREE char *path = str_format("%s/ramdisk%s%s.img", product->directory,
+                                        is_boot ? "" : "-", is_boot ? "" : image->folder->name);
     return ramdisk->size > 0 || !file_exists(path) ||
            file_read(path, FILE_SIZE_LIMIT, ramdisk, err);
 }
@@ -126,8 +126,8 @@ static bool add_overlay(struct product *product, const struct product_image *rec
     SCOPED_BUFFER overlay = {0};
     if (!file_read(path, FILE_SIZE_LIMIT, &overlay, err))
         return false;
-    struct span own = recovery->is_parsed ? recovery->finished.image.parts[BOOT_RECOVERY_DTBO]
-                                          : span_of(NULL, 0);
+    struct span own =
+        recovery->is_parsed ? recovery->finished.image.parts[BOOT_RECOVERY_DTBO] : span_of(NULL, 0);
     bool holds_whole_file = span_equal(own, buffer_span(&overlay));
     buffer_resize(&overlay, avb_footer_of(buffer_span(&overlay)).data_size);
     if (own.size > 0 && !holds_whole_file && !span_equal(own, buffer_span(&overlay)))

@@ -52,7 +52,7 @@ static const struct refusal REFUSED_FILES[] = {
 /* Android 5 has no boot_signer setting. */
 static const struct sdk_range SIGNED_BY_VERITY_KEY = {21, 22};
 
-static bool is(const struct boot_folder *folder, enum boot_folder_id id)
+static bool is_folder(const struct boot_folder *folder, enum boot_folder_id id)
 {
     return folder == &BOOT_FOLDERS[id];
 }
@@ -99,12 +99,12 @@ const struct node *build_finished_boot_image(const struct build *build, const ch
 
 bool boot_form_is_ext2(const struct build *build, const struct boot_folder *folder)
 {
-    return is(folder, FOLDER_BOOT) && props_is_true(&build->settings, "bootimage_use_ext2");
+    return is_folder(folder, FOLDER_BOOT) && props_is_true(&build->settings, "bootimage_use_ext2");
 }
 
 bool boot_form_has_kernel(const struct build *build, const struct boot_folder *folder)
 {
-    if (!is(folder, FOLDER_RECOVERY) ||
+    if (!is_folder(folder, FOLDER_RECOVERY) ||
         !props_is_true(&build->settings, "exclude_kernel_from_recovery_image"))
         return true;
     /* From a zip without the format mark, devices hold a recovery with this kernel. */
@@ -114,7 +114,7 @@ bool boot_form_has_kernel(const struct build *build, const struct boot_folder *f
 bool boot_form_has_ramdisk(const struct build *build, const struct boot_folder *folder)
 {
     const struct props *settings = &build->settings;
-    if (!is(folder, FOLDER_BOOT) || props_is_true(settings, "recovery_as_boot"))
+    if (!is_folder(folder, FOLDER_BOOT) || props_is_true(settings, "recovery_as_boot"))
         return true;
     /* The kernel mounts system.img as its root, or another partition holds the ramdisk. */
     return !props_is_true(settings, "system_root_image") &&
@@ -135,7 +135,7 @@ bool build_can_make_boot_image(const struct build *build, const char *name)
 
 static bool asks_for(const struct build *build, const struct boot_folder *folder, const char *key)
 {
-    return is(folder, FOLDER_RECOVERY) && props_is_true(&build->settings, key);
+    return is_folder(folder, FOLDER_RECOVERY) && props_is_true(&build->settings, key);
 }
 
 static const struct node *find_overlay(const struct build *build, const struct boot_folder *folder)
@@ -294,10 +294,11 @@ static bool check_compression(const struct build *build, const struct boot_folde
         return false;
     if (compression == COMPRESSION_GZIP && asks_for(build, folder, "no_gzip_recovery_ramdisk") &&
         build_gets_corrected_bytes(build))
-        return err_set(err,
-                       "%s: no_gzip_recovery_ramdisk is set, and recovery_ramdisk_compression names "
-                       "no other compression",
-                       build->origin);
+        return err_set(
+            err,
+            "%s: no_gzip_recovery_ramdisk is set, and recovery_ramdisk_compression names "
+            "no other compression",
+            build->origin);
     return true;
 }
 

@@ -32,7 +32,8 @@ const struct node *boot_folder_file(const struct build *build, const struct boot
 /* The files of its RAMDISK/. */
 struct subtree boot_folder_ramdisk(const struct build *build, const struct boot_folder *folder);
 
-/* NAME.img in BOOTABLE_IMAGES/, IMAGES/ or PREBUILT_IMAGES/, which wins over the folder; or NULL. */
+/* NAME.img in BOOTABLE_IMAGES/, IMAGES/ or PREBUILT_IMAGES/, which wins over the folder; or NULL.
+ */
 const struct node *build_finished_boot_image(const struct build *build, const char *name);
 /* Whether the folder has the kernel and the ramdisk that the image needs, whatever its form. */
 bool build_can_make_boot_image(const struct build *build, const char *name);

@@ -3,10 +3,10 @@
 
 # Usage: make_image IMAGE FOLDER COMPRESSOR [MKBOOTIMG_FLAG]...  With out/kernel, unless a flag says.
 make_image() {
-    local kernel=(--kernel out/kernel)
-    [[ " ${*:4} " != *" --kernel "* ]] || kernel=()
+    local default=(--kernel out/kernel)
+    [[ " ${*:4} " != *" --kernel "* ]] || default=()
     otaforge mkbootfs --sdk 19 "$2" | eval "$3" >packed-ramdisk
-    otaforge mkbootimg "${kernel[@]}" --ramdisk packed-ramdisk "${@:4}" -o "$1"
+    otaforge mkbootimg "${default[@]}" --ramdisk packed-ramdisk "${@:4}" -o "$1"
 }
 
 # Usage: header_word IMAGE OFFSET  Eight hex digits.
@@ -37,8 +37,8 @@ part_of() {
 # Usage: add_avb_footer FILE  Pads it to 128 KiB. There is no vbmeta, which nothing here reads.
 add_avb_footer() {
     local size
-    size=$(printf %016x "$(stat -c %s "$1")")
+    size=$(printf %016x "$(stat -c %s "$1")" | sed 's/../\\x&/g')
     truncate -s $((128 * 1024 - 64)) "$1"
-    printf 'AVBf\0\0\0\1\0\0\0\0%b' "${size//??/\\x&}" >>"$1"
+    printf 'AVBf\0\0\0\1\0\0\0\0%b' "$size" >>"$1"
     truncate -s 128K "$1"
 }

@@ -187,8 +187,9 @@ TEST(each_compression_is_held_to_its_limit_and_notices_a_cut)
         SCOPED_BUFFER packed = {0};
         SCOPED_BUFFER plain = {0};
         formats[i].pack(buffer_span(&words), &packed);
-        assert_fails_with(formats[i].unpack(span_of(packed.data, packed.size - 1), MIB, &plain, &err),
-                          "cut short");
+        assert_fails_with(
+            formats[i].unpack(span_of(packed.data, packed.size - 1), MIB, &plain, &err),
+            "cut short");
         buffer_add_zeros(&packed, 100);
         assert_fails_with(formats[i].unpack(buffer_span(&packed), words.size - 1, &plain, &err),
                           "more than");

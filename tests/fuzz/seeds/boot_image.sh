@@ -9,12 +9,12 @@ cd "$1"
 "$OTAFORGE" mkbootimg --kernel bare --ramdisk bare --recovery_dtbo bare --dtb bare \
     --header_version 2 --os_version 10 --os_patch_level 2020-01-05 -o version-2
 "$OTAFORGE" mkbootfs "$root/sbin" >cpio
-lz4 -ql <cpio >lz4
-xz -0 --check=crc32 <cpio >xz
-lzma -0 <cpio >lzma
-"$OTAFORGE" mkbootimg --kernel bare --ramdisk xz --dt bare -o qualcomm
+lz4 -ql <cpio >ramdisk.lz4
+xz -0 --check=crc32 <cpio >ramdisk.xz
+lzma -0 <cpio >ramdisk.lzma
+"$OTAFORGE" mkbootimg --kernel bare --ramdisk ramdisk.xz --dt bare -o qualcomm
 printf SEANDROIDENFORCE >>qualcomm
-mkbootimg --kernel bare --ramdisk lz4 --header_version 3 -o version-3
+mkbootimg --kernel bare --ramdisk ramdisk.lz4 --header_version 3 -o version-3
 {
     head -c 40 version-3
     printf '\4'
