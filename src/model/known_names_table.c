@@ -63,6 +63,8 @@ static const struct known_name SETTINGS[] = {
      "The key that signs packages, and the others that recovery trusts"},
     {"tool_extensions", HONOURED, "Where the device's releasetools.py is"},
     {"ota_override_device ota_override_prop", HONOURED, "One build for several models"},
+    {"ota_backuptool", HONOURED, "The default for --backup"},
+    {"allow_non_ab", HONOURED, "An A/B build also takes --force_non_ab"},
     {"oem_fingerprint_properties", HONOURED, "The properties that come from /oem; see -o"},
     {"vbmeta_digest", HONOURED, "Part of the fingerprint, in a build with ro.build.legacy.id"},
     {"otaforge_format imported_from", HONOURED,
@@ -93,7 +95,7 @@ static const struct known_name SETTINGS[] = {
     {"super_* build_super_partition build_super_empty_partition build_non_sparse_super_partition "
      "use_dynamic_partition_size board_bpt_* bootloader_in_update_package",
      NO_BEARING, "For super.img and the factory's partition table"},
-    {"virtual_ab* allow_non_ab partial_ota_update_partitions_list "
+    {"virtual_ab* partial_ota_update_partitions_list "
      "build_retrofit_dynamic_partitions_ota_package",
      NO_BEARING, "For A/B payloads"},
     {"selinux_fc NAME_selinux_fc root_dir ramdisk_dir ext_mkuserimg lpmake extra_ota_keys",
@@ -101,7 +103,7 @@ static const struct known_name SETTINGS[] = {
     {"recovery_api_version fstab_version update_rename_support use_fixed_timestamp boot_images "
      "build_type build_number build_generic_ota_package building_with_vsdk target_flatten_apex "
      "userdata_img_with_data no_two_step_recovery board_non_ab_ota_disable_compression "
-     "board_builds_vendorimage ota_backuptool addonsu_updater vintf_*",
+     "board_builds_vendorimage addonsu_updater vintf_*",
      NO_BEARING, "They describe the build, or steer its makefiles. Hooks can read them"},
     {0},
 };

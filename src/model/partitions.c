@@ -4,7 +4,7 @@
 #include <ctype.h>
 
 #include "base/files.h"
-#include "model/build.h"
+#include "model/boot_form.h"
 
 const struct partition *build_partition(const struct build *build, const char *name)
 {
@@ -73,11 +73,9 @@ static const struct node *image_in(const struct build *build, const char *folder
 const struct node *partition_stored_image(const struct build *build,
                                           const struct partition *partition)
 {
-    const struct node *image = NULL;
     if (partition->kind == PARTITION_BOOT)
-        image = image_in(build, "BOOTABLE_IMAGES", partition->name);
-    if (!image)
-        image = image_in(build, "IMAGES", partition->name);
+        return build_finished_boot_image(build, partition->name);
+    const struct node *image = image_in(build, "IMAGES", partition->name);
     /* This folder holds what Android's tools start from, so the partition's own files win. */
     if (!image && partition_files(build, partition).count == 0)
         image = image_in(build, "PREBUILT_IMAGES", partition->name);

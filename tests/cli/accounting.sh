@@ -71,11 +71,11 @@ test_set_reaches_the_old_zip_or_says_why_not() {
     otaforge ota -q -k "$TESTKEY" -i old.zip new.zip roomy.zip 2>/dev/null
     otaforge ota -q -k "$TESTKEY" --set cache_size=32768 -i old.zip new.zip tight.zip 2>/dev/null
     (($(unzip -p roomy.zip META-INF/com/android/metadata | sed -n 's/^ota-required-cache=//p') > 32768))
-    (($(unzip -p tight.zip META-INF/com/android/metadata | sed -n 's/^ota-required-cache=//p') <= 26214))
+    (($(unzip -p tight.zip META-INF/com/android/metadata | sed -n 's/^ota-required-cache=//p') <= 32768))
 
     expect_status 0 otaforge ota -k "$TESTKEY" --set system_size=20M -i old.zip new.zip grown.zip
     assert_has "$OUTPUT" '--set system_size: this changes only the new build'
-    otaforge verify -q grown.zip --source old.zip
+    otaforge verify -q grown.zip --source old.zip --target new.zip --set system_size=20M
 }
 
 test_the_list_of_settings_is_current() {

@@ -12,6 +12,7 @@ start() {
     add_fstab_row '/dev/block/by-name/vendor /vendor ext4 ro wait'
     otaforge images -q new --out flash vendor >/dev/null
     cp flash/vendor.img new/
+    add_settings vendor_size=9437184
 }
 
 # Usage: package  Leaves the messages in $OUTPUT, and the vendor image that was shipped in shipped.img.
