@@ -22,6 +22,12 @@ struct flag {
     const char *help;
 };
 
+/* Flags of the AOSP tool that otaforge cannot honour. A list ends with a NULL prefix. */
+struct refused_flag {
+    const char *prefix; /* of their long names */
+    const char *reason;
+};
+
 struct given_flag {
     const struct flag *flag;
     const char *value;
@@ -49,7 +55,8 @@ struct command {
     const char *arguments; /* "NEW OUT.zip" */
     const char *details;   /* optional, wrapped at 80 columns */
     const char *example;
-    const struct flag *flags[8]; /* they win over the flags that all commands have */
+    const struct flag *flags[8];              /* they win over the flags that all commands have */
+    const struct refused_flag *refused_flags; /* optional */
     size_t min_args;
     size_t max_args;
     bool (*run)(struct call *call, struct err *err);

@@ -65,11 +65,27 @@ static bool run_call(struct call *call, struct err *err)
     return ok && write_stdout(span_of_text(""), err);
 }
 
+/* Replaces the error of a command line that has one of the flags that the command refuses. */
+static void explain_refused_flag(const struct command *command, int argc, char **argv,
+                                 struct err *err)
+{
+    for (const struct refused_flag *flag = command->refused_flags; flag && flag->prefix; flag++) {
+        for (int i = 0; i < argc; i++) {
+            if (str_starts_with(argv[i], "--") && str_starts_with(argv[i] + 2, flag->prefix)) {
+                int length = (int)strcspn(argv[i], "=");
+                err_write(err, "%.*s is not supported: %s", length, argv[i], flag->reason);
+                return;
+            }
+        }
+    }
+}
+
 static enum exit_status run_command(const struct command *command, int argc, char **argv)
 {
     SCOPED(call_free) struct call call = {.command = command};
     struct err err = {0};
     if (!call_parse(&call, argc, argv, &err)) {
+        explain_refused_flag(command, argc, argv, &err);
         call.status = STATUS_USAGE;
     } else if (flag_given(&call, "help")) {
         help_print_command(stdout, command);

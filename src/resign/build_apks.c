@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "image/gzip.h"
+#include "resign/apkcerts.h"
 
 #define COMPRESSED_SUFFIX ".gz"
 
@@ -16,12 +17,37 @@ bool node_is_apk(const struct node *node)
            (node->kind == NODE_FILE && str_ends_with(node->path, ".apk"));
 }
 
-char *apk_name_of(const struct node *node)
+bool node_is_apex(const struct node *node)
 {
-    char *name = str_copy(path_basename(node->path));
+    return node->kind == NODE_FILE &&
+           (str_ends_with(node->path, ".apex") || str_ends_with(node->path, ".capex"));
+}
+
+bool node_is_presigned(const struct node *node, const struct props *keys)
+{
+    SCOPED_FREE char *name = listed_name_of(node);
+    const char *key = props_get(keys, path_basename(node->path));
+    return str_equal(key ? key : props_get(keys, name), KEY_PRESIGNED);
+}
+
+bool node_has_prefix(const struct node *node, const struct strings *prefixes)
+{
+    for (size_t i = 0; i < prefixes->count; i++) {
+        if (str_starts_with(node->path, prefixes->items[i]))
+            return true;
+    }
+    return false;
+}
+
+char *listed_name_of(const struct node *node)
+{
+    const char *name = path_basename(node->path);
+    const char *extension = strrchr(name, '.');
     if (node_is_compressed_apk(node))
-        name[strlen(name) - strlen(COMPRESSED_SUFFIX)] = '\0';
-    return name;
+        return str_of_span(span_of(name, (size_t)(extension - name)));
+    if (str_equal(extension, ".capex"))
+        return str_format("%.*s.apex", (int)(extension - name), name);
+    return str_copy(name);
 }
 
 bool open_apk_load(struct open_apk *apk, const struct build *build, const struct node *node,

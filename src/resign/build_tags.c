@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "resign/build_apks.h"
 
 #define UTF8_MARK "\xEF\xBB\xBF"
 /* Flavour, release, id, build number and tags. */
@@ -127,13 +128,15 @@ static bool retag_file(const struct build *build, const char *path, const struct
     return true;
 }
 
-bool build_retag(struct build *build, const struct strings *changes, const struct runtime *runtime,
-                 size_t *changed, struct err *err)
+bool build_retag(struct build *build, const struct strings *changes, const struct strings *spared,
+                 const struct runtime *runtime, size_t *changed, struct err *err)
 {
     for (size_t i = 0; i < build->tree.nodes.count; i++) {
         struct node *node = build->tree.nodes.items[i];
         SCOPED_BUFFER retagged = {0};
-        if (is_property_file(node) && !retag_file(build, node->path, changes, &retagged, err))
+        if (!is_property_file(node) || node_has_prefix(node, spared))
+            continue;
+        if (!retag_file(build, node->path, changes, &retagged, err))
             return false;
         if (retagged.size == 0)
             continue;

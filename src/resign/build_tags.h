@@ -12,8 +12,8 @@ bool tag_changes_parse(struct strings *changes, const char *text, struct err *er
 
 /* Appends a property file with its tags changed, and every other byte as it was. */
 void props_retag(struct span file, const struct strings *changes, struct buffer *out);
-/* Does so in each property file of the build, and counts those that changed. */
-bool build_retag(struct build *build, const struct strings *changes, const struct runtime *runtime,
-                 size_t *changed, struct err *err);
+/* Does so in each property file but those whose paths start as `spared` say. Counts the changed. */
+bool build_retag(struct build *build, const struct strings *changes, const struct strings *spared,
+                 const struct runtime *runtime, size_t *changed, struct err *err);
 
 #endif

@@ -46,7 +46,7 @@ static bool learn_from_apks(struct rewriting *rewriting, const struct prop *mapp
     const struct tree *tree = &rewriting->build->tree;
     for (size_t i = 0; i < tree->nodes.count; i++) {
         const struct node *node = tree->nodes.items[i];
-        SCOPED_FREE char *name = node_is_apk(node) ? apk_name_of(node) : NULL;
+        SCOPED_FREE char *name = node_is_apk(node) ? listed_name_of(node) : NULL;
         if (!name || !str_equal(props_get(rewriting->swap->built_with, name), mapping->key))
             continue;
         SCOPED_OPEN_APK apk = {0};

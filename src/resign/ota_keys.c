@@ -98,11 +98,6 @@ static bool install_file(struct build *build, const char *path, const struct ota
 
 bool ota_keys_install(struct build *build, const struct ota_keys *keys, struct err *err)
 {
-    /* This also shows that recovery can use each of the keys. */
-    SCOPED_BUFFER recovery_file = {0};
-    if (!recovery_keys_make(&build->release, &keys->recovery, &recovery_file, err))
-        return err_wrap(err, "replacing the OTA keys");
-
     SCOPED_STRINGS paths = {0};
     strings_add(&paths, "SYSTEM" OTACERTS);
     if (tree_find(&build->tree, RECOVERY_ROOT))

@@ -11,6 +11,8 @@ struct resign_options {
     struct props key_map;       /* see key_map.h */
     struct props apk_keys;      /* by file name; they win over apkcerts.txt */
     struct strings tag_changes; /* see build_tags.h */
+    /* APKs whose paths in target-files start with one of these keep their bytes. */
+    struct strings skipped_prefixes;
     bool replace_ota_keys;
     struct strings ota_keys; /* if there are any, in place of those that the build names */
     struct signer_options keys;

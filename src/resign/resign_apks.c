@@ -68,16 +68,19 @@ static bool refuse_unknown(const struct build *build, const struct strings *name
 }
 
 bool apk_plan_make(struct apk_plan *plan, const struct build *build, const struct props *keys,
-                   const struct props *map, struct err *err)
+                   const struct resign_options *options, struct err *err)
 {
+    const struct props *map = &options->key_map;
     SCOPED_STRINGS unknown = {0};
     for (size_t i = 0; i < build->tree.nodes.count; i++) {
         struct node *node = build->tree.nodes.items[i];
         if (!node_is_apk(node))
             continue;
-        SCOPED_FREE char *name = apk_name_of(node);
+        SCOPED_FREE char *name = listed_name_of(node);
         const char *key = props_get(keys, name);
-        if (!key)
+        if (node_has_prefix(node, &options->skipped_prefixes))
+            plan->skipped_count++;
+        else if (!key)
             strings_add(&unknown, name);
         else if (str_equal(key_map_apply(map, key), KEY_PRESIGNED))
             plan->presigned_count++;

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_RESIGN_RESIGN_APKS_H
 #define OTAFORGE_RESIGN_RESIGN_APKS_H
 
-#include "model/build.h"
+#include "resign/resign.h"
 #include "sign/apk_signature.h"
 
 /* A key that signs at least one APK. */
@@ -23,6 +23,7 @@ struct apk_plan {
     LIST(struct used_key) keys;
     LIST(struct planned_apk) apks;
     size_t presigned_count;
+    size_t skipped_count;
 };
 
 #define SCOPED_APK_PLAN SCOPED(apk_plan_free) struct apk_plan
@@ -30,9 +31,9 @@ struct apk_plan {
 struct apk_rules apk_rules_of(const struct release *release);
 
 void apk_plan_free(struct apk_plan *plan);
-/* `keys` goes by file name, and `map` by key. All APKs that have no key are named in one error. */
+/* `keys` goes by file name. All APKs that have no key are named in one error. */
 bool apk_plan_make(struct apk_plan *plan, const struct build *build, const struct props *keys,
-                   const struct props *map, struct err *err);
+                   const struct resign_options *options, struct err *err);
 /* Loads each key that is used, once. All keys that do not exist are named in one error. */
 bool apk_plan_load_keys(struct apk_plan *plan, const struct signer_options *options,
                         const struct runtime *runtime, struct err *err);

@@ -123,6 +123,36 @@ test_large_apks_are_signed_on_two_threads() {
     assert_has "$OUTPUT" "2 APKs signed with $KEYS/platform"
 }
 
+test_apks_below_a_skipped_prefix_keep_their_bytes() {
+    product_with_app product 25
+    mkdir product/system/preloads
+    cp "$APP" product/system/preloads/App.apk
+    cp "$APP" product/system/preloads/Unlisted.apk
+    expect_status 0 otaforge sign_target_files_apks -d "$KEYS" product out.zip \
+        --skip_apks_with_path_prefix SYSTEM/preloads/ --skip_apks_with_path_prefix VENDOR/app/
+    assert_has "$OUTPUT" '1 APK signed' '2 APKs skipped' 'no path in product starts with VENDOR/app/'
+    unzip -p out.zip SYSTEM/preloads/App.apk | cmp - "$APP"
+    unzip -p out.zip SYSTEM/preloads/Unlisted.apk | cmp - "$APP"
+    expect_status 2 otaforge sign-target-files --skip_apks_with_path_prefix system/app product out.zip
+    assert_has "$OUTPUT" 'such as SYSTEM/preloads/'
+}
+
+test_flags_for_apex_avb_and_verity_are_taken_or_refused_by_name() {
+    product_with_app product 29
+    local apex=(--extra_apks "a.apex,b.apex=$KEYS/platform" --extra_apex_payload_key a.apex=a.pem) flag
+    expect_status 0 otaforge sign-target-files -d "$KEYS" "${apex[@]}" product out.zip
+    assert_has "$OUTPUT" '-e names a.apex, b.apex, which product does not have'
+    cp "$APP" product/system/etc/a.capex
+    expect_refusal 'cannot sign an APEX' -d "$KEYS" "${apex[@]}" product
+    expect_refusal SYSTEM/etc/a.capex -d "$KEYS" --extra_apex_payload_key a.apex=a.pem -e a.apex= product
+    otaforge sign-target-files -d "$KEYS" --extra_apex_payload_key a.apex= -e a.apex= product out.zip
+
+    for flag in avb_vbmeta_key replace_verity_keyid override_apex_keys signapk_path; do
+        expect_status 2 otaforge sign-target-files "--$flag" key product out.zip
+        assert_has "$OUTPUT" "--$flag is not supported: "
+    done
+}
+
 test_all_that_is_missing_is_named_at_once() {
     product_with_app product 19
     add_app product Camera media "$APP"

@@ -1,3 +1,5 @@
+#include <ctype.h>
+
 #include "assemble/assemble.h"
 #include "assemble/target_files.h"
 #include "base/draft.h"
@@ -18,7 +20,28 @@ static const struct flag FLAGS[] = {
     {'o', "replace_ota_keys", NULL, "make recovery and otacerts.zip trust the mapped OTA keys"},
     {0, "trust", "KEY", "like -o, but trust KEY in place of those; may be repeated"},
     {'t', "tag_changes", "CHANGES", "change the tags (default: " RELEASE_TAG_CHANGES ")"},
+    {0, "skip_apks_with_path_prefix", "PREFIX",
+     "keep the APKs whose paths start so, such as SYSTEM/preloads/; may be repeated"},
+    {0, "extra_apex_payload_key", "NAMES=KEY",
+     "taken, but a build that has one of these APEX files is refused"},
     {'p', "path", "DIR", "ignored: no other tools are run"},
+    {0},
+};
+
+static const struct refused_flag REFUSED_FLAGS[] = {
+    {"avb_", "otaforge makes no AVB data"},
+    {"remove_avb_public_keys", "otaforge makes no AVB data"},
+    {"gki_signing_", "otaforge makes no GKI boot signature"},
+    {"replace_verity_", "otaforge makes no verity data"},
+    {"override_apex_keys", "otaforge cannot sign an APEX"},
+    {"override_apk_keys", "map each key with -k OLD=NEW"},
+    {"allow_gsi_debug_sepolicy", "otaforge does not look for a debug policy, so leave it out"},
+    {"vendor_otatools", "otaforge builds the vendor's images itself"},
+    {"vendor_partitions", "otaforge builds the vendor's images itself"},
+    {"logfile", "give -v, and redirect standard error"},
+    {"signapk_", "use --signing_command or a pkcs11: key"},
+    {"extra_signapk_args", "use --signing_command or a pkcs11: key"},
+    {"java_", "otaforge runs no Java; use --signing_command or a pkcs11: key"},
     {0},
 };
 
@@ -43,6 +66,37 @@ static bool read_mappings(const struct call *call, const struct build *build,
     return true;
 }
 
+/* An APEX whose payload is to get a key is not presigned, whatever -e and the build say. */
+static bool read_payload_keys(const struct call *call, struct props *keys, struct err *err)
+{
+    SCOPED_STRINGS assignments = flag_values(call, "extra_apex_payload_key");
+    SCOPED_PROPS payload_keys = {0};
+    for (size_t i = 0; i < assignments.count; i++) {
+        if (!apkcerts_override(&payload_keys, assignments.items[i], err))
+            return false;
+    }
+    for (size_t i = 0; i < payload_keys.count; i++) {
+        const struct prop *given = &payload_keys.items[i];
+        if (!str_equal(given->value, KEY_PRESIGNED))
+            props_set(keys, given->key, given->value);
+    }
+    return true;
+}
+
+static bool read_skipped_prefixes(const struct call *call, struct strings *prefixes,
+                                  struct err *err)
+{
+    *prefixes = flag_values(call, "skip_apks_with_path_prefix");
+    for (size_t i = 0; i < prefixes->count; i++) {
+        if (!isupper((unsigned char)prefixes->items[i][0]))
+            return err_set(err,
+                           "--skip_apks_with_path_prefix \"%s\": give a path as target-files has "
+                           "it, such as SYSTEM/preloads/",
+                           prefixes->items[i]);
+    }
+    return true;
+}
+
 static bool read_options(struct call *call, const struct build *build,
                          struct resign_options *options, struct err *err)
 {
@@ -51,7 +105,9 @@ static bool read_options(struct call *call, const struct build *build,
     options->ota_keys = flag_values(call, "trust");
     options->replace_ota_keys = flag_given(call, "replace_ota_keys") || options->ota_keys.count > 0;
     if (!tag_changes_parse(&options->tag_changes, changes ? changes : RELEASE_TAG_CHANGES, err) ||
-        !read_mappings(call, build, options, err))
+        !read_mappings(call, build, options, err) ||
+        !read_payload_keys(call, &options->apk_keys, err) ||
+        !read_skipped_prefixes(call, &options->skipped_prefixes, err))
         return usage_error(call, false);
     return true;
 }
@@ -79,7 +135,7 @@ const struct command command_sign_target_files = {
     .name = "sign-target-files",
     .aosp_name = "sign_target_files_apks",
     .rank = 5,
-    .summary = "sign a build's APKs again, with release keys",
+    .summary = "re-sign a build with release keys",
     .arguments = "IN.zip OUT.zip",
     .details = "It also changes the tags, and the certificates in mac_permissions.xml, and builds\n"
                "the recovery patch and IMAGES/ again. A key is a path without .x509.pem and .pk8,\n"
@@ -87,6 +143,7 @@ const struct command command_sign_target_files = {
                "names, from OTAFORGE_KEY_PASSWORD, or from a prompt.",
     .example = "otaforge sign-target-files -o -d release-keys demo-target_files-2.zip signed.zip",
     .flags = {FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
+    .refused_flags = REFUSED_FLAGS,
     .min_args = 2,
     .max_args = 2,
     .run = run,
