@@ -5,8 +5,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-# These do not test the program: the links in the docs, the fuzz targets and the project's scripts.
-EXEMPT='^tests/cli/(guide.sh test_links_between_pages_lead_somewhere$|fuzz_replay.sh |tooling.sh )'
+# These do not test the program: the links in the docs, and the fuzz targets.
+EXEMPT='^tests/cli/(guide.sh test_links_between_pages_lead_somewhere$|fuzz_replay.sh )'
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

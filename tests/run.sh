@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: run.sh [-b BUILD_DIR]... [PATTERN]
-# Runs the unit tests and the command-line tests whose file names match PATTERN, once with each
-# build directory's programs, on all processors. Prints what failed, and the count.
+# Runs the unit, command-line and tooling tests whose paths match PATTERN, once with each build
+# directory's programs, on all processors. Prints what failed, and the count.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -41,7 +41,7 @@ export logs
 # A sanitizer's report must not pass for the status 1 of a clean refusal.
 export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
 
-for source in tests/unit/*.c tests/cli/*.sh; do
+for source in tests/unit/*.c tests/cli/*.sh tests/tooling/*.sh; do
     [[ $source == *"$pattern"* ]] || continue
     for build in "${builds[@]}"; do
         printf '%s\n' "$build" "$source"
