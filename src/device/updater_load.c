@@ -131,12 +131,13 @@ static const struct updater_function *resolve(struct linker *linker, const struc
 static void check_lineage_arguments(struct linker *linker, const struct expr *call)
 {
     if (!str_equal(call->text, "update_dynamic_partitions") || call->operands.count < 2 ||
-        !binary_lists_functions(linker) || span_contains(buffer_span(&linker->binary), span_of_text("super_empty argument")))
+        !binary_lists_functions(linker) ||
+        span_contains(buffer_span(&linker->binary), span_of_text("super_empty argument")))
         return;
     fault_list_add(linker->faults,
                    fault_of(call->start.line, NULL,
-                            "update_dynamic_partitions() of this updater takes one argument",
-                            NULL, NULL));
+                            "update_dynamic_partitions() of this updater takes one argument", NULL,
+                            NULL));
 }
 
 static void link_functions(struct simulation *simulation, struct fault_list *faults)

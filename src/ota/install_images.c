@@ -6,6 +6,7 @@
 #include "image/sparse.h"
 #include "model/partition_sizes.h"
 #include "ota/raw_partitions.h"
+#include "ota/script_steps.h"
 
 /* One image on its way to its partition. Empty when zeroed. */
 struct image_write {
@@ -62,6 +63,10 @@ static bool find_image(const struct ota_job *job, struct image_write *write, str
     if (partition && package_updates(job, partition))
         return err_set(err, "the package updates %s anyway%s", partition->name,
                        str_equal(partition->name, "boot") ? "; see --full_boot" : "");
+    if (partition && partition->writer == WRITTEN_NEVER)
+        return err_set(err,
+                       "%s holds the user's or the device's own data, which no update replaces",
+                       partition->name);
     if (str_equal(write->entry_name, "recovery.img") && job->new_images.recovery.size > 0) {
         write->image = content_of_span(buffer_span(&job->new_images.recovery));
         return true;
@@ -187,5 +192,7 @@ bool script_install_image(struct ota_job *job, const char *name, const char *dev
     if (!plan_write(job, name, device, &write, err) || !add_entry(job, &write, err))
         return false;
     edify_print(&job->script, "Writing %s...", write.partition);
+    if (!volume_is_raw(&write.volume))
+        script_unmount_if_mounted(job, write.volume.mount_point);
     return script_write_entry(job, &write.volume, write.entry_name, err);
 }

@@ -8,7 +8,7 @@ source "$ROOT/tests/support/packages.sh"
 # The system's own Python starts much sooner than a version manager's.
 PATH=$(getconf PATH):$PATH
 
-# Usage: make_radio_pair [SDK]
+# Usage: make_radio_pair SDK
 make_radio_pair() {
     make_pair "$@"
     add_fstab_row /dev/block/by-name/radio /radio emmc
@@ -43,7 +43,7 @@ END
 }
 
 test_firmware_is_written_whole_and_patched() {
-    make_radio_pair
+    make_radio_pair 19
     noise 1 50000 | tee earlier.img >radio.img
     echo changed >>radio.img
     otaforge target-files -q old old.zip --add RADIO/radio.img=earlier.img
@@ -86,7 +86,7 @@ END
 }
 
 test_hooks_see_the_builds_and_the_options() {
-    make_radio_pair
+    make_radio_pair 19
     hooks <<'END'
 import common, os, re, struct
 

@@ -9,7 +9,7 @@ source "$ROOT/tests/support/packages.sh"
 store_with_images() {
     make_pair "$1" dtbo_size=8192
     add_fstab_row /dev/block/by-name/dtbo /dtbo emmc
-    add_fstab_row /dev/block/by-name/modem /modem emmc
+    add_fstab_row /dev/block/by-name/modem /modem vfat
     noise 1 5000 >dtbo.img
     noise 2 4096 >vbmeta.img
     noise 3 9000 >modem.bin
@@ -31,7 +31,7 @@ test_images_are_written_and_read_back() {
             sha1=$(sha1sum <vbmeta.img | cut -c-40)
             assert_in_order "$(script_of out.zip)" '("dtbo.img", "/dev/block/by-name/dtbo") &&' \
                 '("vbmeta.img", "/dev/block/sda9") &&' "_check(\"EMMC:/dev/block/sda9:4096:$sha1\"" \
-                '("modem.bin", "/dev/block/by-name/modem") &&'
+                'unmount("/modem")' '("modem.bin", "/dev/block/by-name/modem") &&'
             otaforge verify -q out.zip ${old:+--source $old} --target new.zip --power-cuts
         done
     done
@@ -90,6 +90,7 @@ test_an_image_that_cannot_be_written_is_refused() {
     expect_error 'another image goes to /dev/a' \
         ota --install_image vbmeta=/dev/a --install_image dtbo=/dev/a new.zip out.zip
     expect_error 'updates system anyway' ota --install_image system new.zip out.zip
+    expect_error 'no update replaces' ota --install_image userdata new.zip out.zip
     expect_error 'dtbo_size is 4096' ota --set dtbo_size=4096 --install_image dtbo new.zip out.zip
     printf '\x3a\xff\x26\xed' >sparse.img
     expect_error 'is a sparse image' \

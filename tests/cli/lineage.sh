@@ -138,6 +138,14 @@ test_backuptool_gets_dynamic_partitions_mapped() {
     assert_lacks "$(script_of dist/demo-incremental-1-2.zip)" run_program
 }
 
+test_a_two_step_package_unpacks_the_tools_in_its_last_run() {
+    make_pair 28
+    add_install_folder
+    ota -2 --backup=true new full.zip
+    assert_in_order "$(script_of full.zip)" reboot_now reboot_now package_extract_dir "$TOOL"
+    otaforge verify -q full.zip --target new --power-cuts
+}
+
 test_backup_takes_what_the_makefiles_pass() {
     make_pair 25
     add_install_folder
