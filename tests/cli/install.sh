@@ -57,7 +57,9 @@ test_bash_completes_commands_and_their_own_flags() {
 }
 
 test_docs_check_fails_when_the_page_is_stale() {
-    make_here docs docs-check COMMANDS_PAGE="$PWD/commands.md"
+    # Not `make docs`, which would also write pages into the source tree.
+    otaforge reference markdown >commands.md
+    make_here docs-check COMMANDS_PAGE="$PWD/commands.md"
     sed -i /--pagesize/d commands.md
     expect_status 2 make_here docs-check COMMANDS_PAGE="$PWD/commands.md"
     assert_has "$OUTPUT" "is out of date" --pagesize
