@@ -23,6 +23,11 @@ static bool matches(const struct build *build, const char *pattern, const char *
                     const struct partition **partition)
 {
     *partition = NULL;
+    const char *after_name = str_after(pattern, name);
+    if (after_name && *after_name == '=') {
+        const char *value = props_get(&build->settings, name);
+        return value && fnmatch(after_name + 1, value, 0) == 0;
+    }
     if (!strstr(pattern, PLACEHOLDER))
         return fnmatch(pattern, name, FNM_PATHNAME) == 0;
     SCOPED_FREE char *partition_name = match_placeholder(pattern, name);

@@ -27,7 +27,10 @@ enum treatment {
 };
 
 struct known_name {
-    /* Blanks part them. "*" stands for any text, and NAME for the name of a partition. */
+    /*
+     * Blanks part them. "*" stands for any text, and NAME for the name of a partition. A setting
+     * given as KEY=VALUE matches only while the build has that value.
+     */
     const char *names;
     enum treatment treatment;
     const char *meaning;

@@ -54,6 +54,8 @@ static const struct known_name SETTINGS[] = {
     {"include_recovery_dtbo include_recovery_acpio exclude_kernel_from_recovery_image "
      "gki_boot_image_without_ramdisk recovery_as_boot bootimage_use_ext2 no_kernel no_recovery",
      HONOURED, "Which parts the boot and recovery images have"},
+    {"no_gzip_recovery_ramdisk", HONOURED,
+     "Recovery is made only if its ramdisk's compression is known"},
     {"full_recovery_image", HONOURED, "The build holds all of recovery.img, not a patch from boot"},
     {"board_uses_vendorimage ota_no_separate_recovery", HONOURED,
      "Where the recovery patch lies, and whether there is one"},
@@ -65,6 +67,8 @@ static const struct known_name SETTINGS[] = {
     {"ota_override_device ota_override_prop", HONOURED, "One build for several models"},
     {"ota_backuptool", HONOURED, "The default for --backup"},
     {"allow_non_ab", HONOURED, "An A/B build also takes --force_non_ab"},
+    {"board_non_ab_ota_disable_compression", HONOURED,
+     "A block package's new data is not packed with brotli"},
     {"oem_fingerprint_properties", HONOURED, "The properties that come from /oem; see -o"},
     {"vbmeta_digest", HONOURED, "Part of the fingerprint, in a build with ro.build.legacy.id"},
     {"otaforge_format imported_from", HONOURED,
@@ -79,11 +83,12 @@ static const struct known_name SETTINGS[] = {
      "NAME_squashfs_compressor_opt NAME_squashfs_disable_4k_align transparent_compression_method "
      "needs_casefold needs_projid needs_compress",
      NOT_IN_IMAGE, "They tune an image's layout"},
+    {"ota_script_path=*/ota_from_target_files boot_images=boot.img", NO_BEARING,
+     "These values ask for nothing but the usual"},
     {"ota_script_path factory_from_target_script", LEFT_OUT,
      "They name programs that take the place of Android's own tools"},
     {"userdataextra_name userdataextra_size", LEFT_OUT, "A second userdata image"},
-    {"no_boot no_gzip_recovery_ramdisk", LEFT_OUT,
-     "They change which boot images a package writes"},
+    {"no_boot boot_images", LEFT_OUT, "They change which boot images a package writes"},
 
     {"avb_* verity_key verity_signer_cmd verity_disable vboot_* futility gki_signing_* "
      "mkbootimg_init_args",
@@ -100,9 +105,9 @@ static const struct known_name SETTINGS[] = {
      NO_BEARING, "For A/B payloads"},
     {"selinux_fc NAME_selinux_fc root_dir ramdisk_dir ext_mkuserimg lpmake extra_ota_keys",
      NO_BEARING, "Paths and programs of the build machine; the build itself holds what they gave"},
-    {"recovery_api_version fstab_version update_rename_support use_fixed_timestamp boot_images "
+    {"recovery_api_version fstab_version update_rename_support use_fixed_timestamp "
      "build_type build_number build_generic_ota_package building_with_vsdk target_flatten_apex "
-     "userdata_img_with_data no_two_step_recovery board_non_ab_ota_disable_compression "
+     "userdata_img_with_data no_two_step_recovery "
      "board_builds_vendorimage addonsu_updater vintf_*",
      NO_BEARING, "They describe the build, or steer its makefiles. Hooks can read them"},
     {0},
@@ -163,7 +168,8 @@ static const struct known_name PRODUCT[] = {
 static const struct known_name FSTAB_FLAGS[] = {
     {"length logical verify avb formattable voldmanaged", HONOURED,
      "The size to format with, dynamic partitions, and what the device checks or formats itself"},
-    {"slotselect slotselect_other", LEFT_OUT, "The device's name lacks the suffix of its slot"},
+    {"slotselect", HONOURED, "From Android 11, scripts add the suffix of the running slot"},
+    {"slotselect_other", LEFT_OUT, "No package writes the other slot"},
     {"defaults default wait check nofail latemount first_stage_mount recoveryonly nonremovable "
      "noemulatedsd notrim quota resize no_emulated_sd avb_keys avb_hashtree_digest verifyatboot "
      "encryptable forceencrypt forcefdeorfbe fileencryption metadata_encryption keydirectory "

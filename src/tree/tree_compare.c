@@ -4,15 +4,7 @@ static bool are_alike(const struct node *a, const struct node *b, bool *alike, s
 {
     *alike = a->kind == b->kind && str_equal(a->link_target, b->link_target) &&
              a->content.size == b->content.size;
-    if (!*alike || a->kind != NODE_FILE)
-        return true;
-    struct digest of_a = {0};
-    struct digest of_b = {0};
-    if (!content_hash(&a->content, HASH_SHA1, &of_a, err) ||
-        !content_hash(&b->content, HASH_SHA1, &of_b, err))
-        return false;
-    *alike = str_equal(digest_hex(of_a).text, digest_hex(of_b).text);
-    return true;
+    return !*alike || a->kind != NODE_FILE || contents_equal(&a->content, &b->content, alike, err);
 }
 
 /* Below 0 if the next path is only in `a`, above 0 if it is only in `b`. */

@@ -47,7 +47,8 @@ test_a_folder_of_an_image_that_is_not_made_is_named() {
 
 test_the_usual_settings_of_a_build_give_no_warning() {
     make_pair 30 avb_avbtool=avbtool lpmake=lpmake system_selinux_fc=out/fc oem_size=4096 \
-        super_metadata_device=super vintf_enforce=true unheard_of= also_unheard_of=false
+        super_metadata_device=super vintf_enforce=true unheard_of= also_unheard_of=false \
+        ota_script_path=./build/tools/releasetools/ota_from_target_files boot_images=boot.img
     expect_status 0 otaforge target-files new new.zip
     assert_has "$OUTPUT" 'Writing new.zip'
     assert_lacks "$OUTPUT" warning

@@ -137,6 +137,12 @@ test_verify_names_an_image_that_nothing_writes_and_compares_one_that_is_written(
     assert_has "$OUTPUT" '/dev/block/sde9: wrong image'
 }
 
+test_a_board_may_turn_brotli_off() {
+    make_pair 30 board_non_ab_ota_disable_compression=true
+    otaforge ota -q --check -k "$TESTKEY" new full.zip
+    assert_equal system.new.dat "$(unzip -Z1 full.zip | grep new.dat)"
+}
+
 test_an_unsigned_package_is_not_called_verified() {
     make_pair 19
     expect_status 0 otaforge otapackage --no_signing new --out dist

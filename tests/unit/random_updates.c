@@ -11,7 +11,7 @@
 
 /* Their counts have no common factor with each other, or with the two above. */
 static const int FILE_SDKS[] = {15, 19, 25};
-static const int BLOCK_SDKS[] = {21, 22, 23, 25, 28, 30, 34};
+static const int BLOCK_SDKS[] = {21, 22, 23, 25, 28, 30, 34, 36};
 /* 20K is room for the largest file once, but not twice, and for a stash of four blocks. */
 static const char *const FILE_CACHES[] = {"20K", "24K", "36K", "600K", "4M"};
 static const char *const BLOCK_CACHES[] = {"20K", "28K", "48K", "96K", "4M"};

@@ -66,7 +66,8 @@ static bool choose_rules(const struct ota_job *job, struct block_rules *rules, s
     rules->stashes_pile_up = release_has(release, FEATURE_STASH_IN_CACHE) &&
                              !(rules_resume(rules) && release_has(release, FEATURE_DRY_VERIFY));
     rules->deflate_chunks = ota_may_use_deflate_chunks(job);
-    rules->brotli = release_has(release, FEATURE_BROTLI);
+    rules->brotli = release_has(release, FEATURE_BROTLI) &&
+                    !props_is_true(&job->new->settings, "board_non_ab_ota_disable_compression");
     return true;
 }
 

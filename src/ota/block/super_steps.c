@@ -1,8 +1,8 @@
 #include "ota/block/super_steps.h"
 
+#include "ota/package_writer.h"
 #include "ota/script_steps.h"
 
-#define UPDATER_ENTRY "META-INF/com/google/android/update-binary"
 #define OPERATIONS_ENTRY "dynamic_partitions_op_list"
 #define EMPTY_SUPER_ENTRY "unsparse_super_empty.img"
 #define LP_GEOMETRY_MAGIC 0x616C4467
@@ -13,14 +13,10 @@ static const char *const EMPTY_SUPER_PATHS[] = {"IMAGES/" EMPTY_SUPER_ENTRY,
 /* LineageOS's updater, from 20 on, writes this table where the device has none yet. */
 static bool updater_takes_empty_super(const struct ota_job *job, bool *takes, struct err *err)
 {
-    for (size_t i = 0; i < job->entries.count; i++) {
-        SCOPED_BUFFER updater = {0};
-        if (!str_equal(job->entries.items[i].name, UPDATER_ENTRY))
-            continue;
-        if (!content_load(&job->entries.items[i].content, &updater, err))
-            return false;
-        *takes = span_contains(buffer_span(&updater), span_of_text("super_empty argument"));
-    }
+    SCOPED_BUFFER updater = {0};
+    if (!ota_load_entry(job, UPDATER_ENTRY, &updater, err))
+        return false;
+    *takes = span_contains(buffer_span(&updater), span_of_text("super_empty argument"));
     return true;
 }
 
