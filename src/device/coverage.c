@@ -59,6 +59,26 @@ static const struct device_partition *find_written(const struct coverage *job, c
     return holder;
 }
 
+/* The device has an unlisted partition only because the script names it, as in a patch of it. */
+static bool is_named_by_script(const struct coverage *job, const char *name)
+{
+    for (size_t i = 0; i < job->found->partitions.count; i++) {
+        const struct device_partition *partition = job->found->partitions.items[i];
+        if (!partition->is_listed && has_name(partition, name))
+            return true;
+    }
+    return false;
+}
+
+static const char *why_not_compared(const struct coverage *job, const char *name, bool was_written)
+{
+    if (was_written)
+        return "of which the build has no image";
+    if (is_named_by_script(job, name))
+        return "whose update is not simulated";
+    return "which the package does not write";
+}
+
 static void compare_image(const struct coverage *job, const struct partition *row,
                           const struct device_partition *written, struct blob *image)
 {
@@ -86,12 +106,10 @@ static void cover(const struct coverage *job, const struct partition *row)
     struct blob *old_image = image_of(job, job->builds.source, row->name);
     if (image && old_image && blob_equal(image, old_image))
         job->comparison->images++;
-    else if (written)
-        strings_add_owned(job->not_checked,
-                          str_format("%s, of which the build has no image", row->name));
     else
-        strings_add_owned(job->not_checked,
-                          str_format("%s, which the package does not write", row->name));
+        strings_add_owned(
+            job->not_checked,
+            str_format("%s, %s", row->name, why_not_compared(job, row->name, written != NULL)));
 }
 
 void compare_remaining_partitions(struct comparison *comparison, struct build_pair builds,

@@ -137,6 +137,27 @@ test_verify_names_an_image_that_nothing_writes_and_compares_one_that_is_written(
     assert_has "$OUTPUT" '/dev/block/sde9: wrong image'
 }
 
+test_an_image_that_a_hook_patches() {
+    make_pair 28
+    noise 1 50000 >old/dtbo.img
+    { noise 1 49000 && noise 2 1000; } >new/dtbo.img
+    cat >releasetools.py <<'PYTHON'
+import common
+
+def IncrementalOTA_InstallEnd(info):
+    old = common.File("dtbo.img", info.source_zip.read("IMAGES/dtbo.img"))
+    new = common.File("dtbo.img", info.target_zip.read("IMAGES/dtbo.img"))
+    common.ZipWriteStr(info.output_zip, "dtbo.img.p", common.Difference(new, old).ComputePatch()[2])
+    place = "EMMC:/dev/block/by-name/dtbo:%d:%s:%d:%s" % (old.size, old.sha1, new.size, new.sha1)
+    info.script.ApplyPatch(place, "-", new.size, new.sha1, old.sha1, "dtbo.img.p")
+PYTHON
+    expect_status 0 otaforge ota --check -k "$TESTKEY" -s releasetools.py -i old new inc.zip
+    assert_has "$OUTPUT" 'not checked: dtbo, whose update is not simulated'
+    add_fstab_row '/dev/block/by-name/dtbo /dtbo emmc defaults defaults'
+    expect_status 0 otaforge ota --check -k "$TESTKEY" -s releasetools.py -i old new inc.zip
+    assert_has "$OUTPUT" Verified
+}
+
 test_a_board_may_turn_brotli_off() {
     make_pair 30 board_non_ab_ota_disable_compression=true
     otaforge ota -q --check -k "$TESTKEY" new full.zip
