@@ -36,10 +36,8 @@ bool build_can_assemble(const struct build *build, enum assembly_goal goal, stru
 /* Lets a copy of a build borrow the boot and recovery images that the original has assembled. */
 void build_borrow_boot_images(struct build *copy, const struct build *original);
 
-/* These give what was assembled. An image that the goal left out is made for this call alone. */
+/* Copies what was assembled. An image that the goal left out is made for this call alone. */
 bool build_load_boot_image(const struct build *build, const char *name, struct buffer *image,
                            const struct runtime *runtime, struct err *err);
-bool build_load_boot_images(const struct build *build, struct boot_images *images,
-                            const struct runtime *runtime, struct err *err);
 
 #endif

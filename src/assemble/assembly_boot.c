@@ -30,27 +30,6 @@ bool build_load_boot_image(const struct build *build, const char *name, struct b
     return make_boot_image(build, name, image, runtime, err);
 }
 
-struct loading {
-    const struct build *build;
-    struct boot_images *images;
-    const struct runtime *runtime;
-};
-
-static bool load_one_of_pair(void *context, size_t index, struct err *err)
-{
-    const struct loading *job = context;
-    struct buffer *image = index == 0 ? &job->images->boot : &job->images->recovery;
-    return build_load_boot_image(job->build, index == 0 ? "boot" : "recovery", image, job->runtime,
-                                 err);
-}
-
-bool build_load_boot_images(const struct build *build, struct boot_images *images,
-                            const struct runtime *runtime, struct err *err)
-{
-    struct loading job = {build, images, runtime};
-    return pool_for_each(runtime->pool, 2, load_one_of_pair, &job, err);
-}
-
 void build_borrow_boot_images(struct build *copy, const struct build *original)
 {
     for (size_t i = 0; i < copy->partitions.count; i++) {

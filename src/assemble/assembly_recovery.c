@@ -87,10 +87,9 @@ bool assemble_recovery_patch(struct assembly *job, struct err *err)
         return true;
     if (action == PATCH_REMOVE)
         return clear_old_pair(job, &paths, err);
-    SCOPED_BOOT_IMAGES images = {0};
-    if (!assemble_boot_images(job, err) ||
-        !build_load_boot_images(build, &images, job->runtime, err))
+    if (!assemble_boot_images(job, err))
         return false;
+    const struct boot_images images = build_boot_images(build);
     if (images.boot.size == 0 || images.recovery.size == 0)
         return !build->is_unassembled_product || clear_old_pair(job, &paths, err);
     bool is_current = false;

@@ -12,12 +12,6 @@
 
 #define EXT2_BLOCK_SIZE 1024
 
-void boot_images_free(struct boot_images *images)
-{
-    buffer_free(&images->boot);
-    buffer_free(&images->recovery);
-}
-
 static bool read_parts(const struct build *build, const struct boot_folder *folder,
                        enum ramdisk_effort effort, struct boot_parts *parts, struct err *err)
 {
@@ -223,23 +217,4 @@ void boot_image_warn_if_nearly_full(const struct build *build, const char *name,
         fs_is_nearly_full(size, limit))
         report_warning(runtime, "%s.img is nearly full: it takes %zu of %" PRIu64 " bytes", name,
                        size, limit);
-}
-
-struct pair_job {
-    const struct build *build;
-    struct boot_images *images;
-};
-
-static bool build_one_of_pair(void *context, size_t index, struct err *err)
-{
-    const struct pair_job *job = context;
-    return index == 0 ? build_boot_image(job->build, "boot", &job->images->boot, err)
-                      : build_boot_image(job->build, "recovery", &job->images->recovery, err);
-}
-
-bool build_boot_images(const struct build *build, struct boot_images *images,
-                       const struct runtime *runtime, struct err *err)
-{
-    struct pair_job job = {build, images};
-    return pool_for_each(runtime->pool, 2, build_one_of_pair, &job, err);
 }

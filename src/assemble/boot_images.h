@@ -4,16 +4,6 @@
 
 #include "model/board.h"
 
-/* Either is empty if the build has neither a prebuilt image nor a kernel for it. */
-struct boot_images {
-    struct buffer boot;
-    struct buffer recovery;
-};
-
-#define SCOPED_BOOT_IMAGES SCOPED(boot_images_free) struct boot_images
-
-void boot_images_free(struct boot_images *images);
-
 /*
  * `name` is "boot", "recovery" or "factory". A finished image wins over making it from its
  * folder, byte for byte as that release's tools do. One too large for its partition fails.
@@ -24,9 +14,6 @@ bool build_boot_image(const struct build *build, const char *name, struct buffer
 bool build_check_boot_image(const struct build *build, const char *name, struct err *err);
 void boot_image_warn_if_nearly_full(const struct build *build, const char *name, size_t size,
                                     const struct runtime *runtime);
-/* Both, side by side. */
-bool build_boot_images(const struct build *build, struct boot_images *images,
-                       const struct runtime *runtime, struct err *err);
 
 /* Adds or removes the vendor's wrapper, so that each kernel file is as its image holds it. */
 bool build_fit_kernels_to_board(struct build *build, const struct board *board, struct err *err);

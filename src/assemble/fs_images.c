@@ -43,11 +43,15 @@ static bool measure_recovery_patch(const struct build *build, const struct fs_im
         tree_find(&build->tree, "SYSTEM/recovery-from-boot.p") ||
         !fs_is_nearly_full(image->used + recovery_size_bound(build), image->capacity))
         return true;
-    SCOPED_BOOT_IMAGES images = {0};
+    SCOPED_BUFFER boot = {0};
+    SCOPED_BUFFER recovery = {0};
     SCOPED_BUFFER patch = {0};
-    if (!build_load_boot_images(build, &images, runtime, err) ||
-        (images.boot.size > 0 && images.recovery.size > 0 &&
-         !recovery_patch_make(build, &images, runtime, &patch, err)))
+    if (!build_load_boot_image(build, "boot", &boot, runtime, err) ||
+        !build_load_boot_image(build, "recovery", &recovery, runtime, err))
+        return false;
+    const struct boot_images images = {buffer_span(&boot), buffer_span(&recovery)};
+    if (boot.size > 0 && recovery.size > 0 &&
+        !recovery_patch_make(build, &images, runtime, &patch, err))
         return false;
     *size = round_up(patch.size, IMAGE_BLOCK_SIZE);
     return true;

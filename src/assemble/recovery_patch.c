@@ -47,9 +47,9 @@ static const struct node *bonus_to_use(const struct build *build)
     return has_chunks ? bonus_of(build) : NULL;
 }
 
-static bool mentions_sha1(const struct buffer *script, const struct buffer *image)
+static bool mentions_sha1(const struct buffer *script, struct span image)
 {
-    return span_contains(buffer_span(script), span_of_text(sha1_hex(buffer_span(image)).text));
+    return span_contains(buffer_span(script), span_of_text(sha1_hex(image).text));
 }
 
 /* From Android 11 on, a device's zlib may deflate to other bytes than ours. */
@@ -68,8 +68,8 @@ static bool gives_recovery(const struct boot_images *images, const struct buffer
     struct patch_options options = {.bonus = bonus, .size_limit = images->recovery.size};
     SCOPED_BUFFER made = {0};
     struct err failure;
-    return patch_apply(buffer_span(&images->boot), buffer_span(patch), &options, &made, &failure) &&
-           span_equal(buffer_span(&made), buffer_span(&images->recovery));
+    return patch_apply(images->boot, buffer_span(patch), &options, &made, &failure) &&
+           span_equal(buffer_span(&made), images->recovery);
 }
 
 bool recovery_patch_is_current(const struct build *build, const struct boot_images *images,
@@ -89,13 +89,13 @@ bool recovery_patch_is_current(const struct build *build, const struct boot_imag
         !build_read_file(build, paths.payload, &payload, err) ||
         (bonus_node && !content_load(&bonus_node->content, &bonus, err)))
         return false;
-    if (!mentions_sha1(&script, &images->recovery))
+    if (!mentions_sha1(&script, images->recovery))
         return true;
     if (recovery_patch_is_whole_image(build)) {
-        *current = span_equal(buffer_span(&payload), buffer_span(&images->recovery));
+        *current = span_equal(buffer_span(&payload), images->recovery);
         return true;
     }
-    if (!mentions_sha1(&script, &images->boot))
+    if (!mentions_sha1(&script, images->boot))
         return true;
     if (!span_contains(buffer_span(&script), span_of_text("recovery-resource.dat")))
         buffer_free(&bonus);
@@ -145,8 +145,8 @@ static void partition_name_free(struct partition_name *name)
     free(name->spec);
 }
 
-static bool name_partition(const struct build *build, const char *mount_point,
-                           const struct buffer *image, struct partition_name *name, struct err *err)
+static bool name_partition(const struct build *build, const char *mount_point, struct span image,
+                           struct partition_name *name, struct err *err)
 {
     const struct volume *volume = NULL;
     if (!build_require_volume(build, mount_point, &volume, err))
@@ -154,8 +154,8 @@ static bool name_partition(const struct build *build, const char *mount_point,
     if (volume->device[strspn(volume->device, DEVICE_NAME_BYTES)] != '\0')
         return err_set(err, "%s: recovery.fstab: applypatch cannot name the device \"%s\" of %s",
                        build->origin, volume->device, mount_point);
-    name->sha1 = sha1_hex(buffer_span(image));
-    name->size = image->size;
+    name->sha1 = sha1_hex(image);
+    name->size = image.size;
     bool has_slots = volume_has_flag(volume, "slotselect") && build_gets_corrected_bytes(build);
     name->device = str_format("%s:%s%s", volume_medium(volume), volume->device,
                               has_slots ? "$(getprop ro.boot.slot_suffix)" : "");
@@ -192,8 +192,8 @@ static bool make_script(const struct build *build, const struct boot_images *ima
 {
     SCOPED(partition_name_free) struct partition_name boot = {0};
     SCOPED(partition_name_free) struct partition_name recovery = {0};
-    if (!name_partition(build, "/boot", &images->boot, &boot, err) ||
-        !name_partition(build, "/recovery", &images->recovery, &recovery, err))
+    if (!name_partition(build, "/boot", images->boot, &boot, err) ||
+        !name_partition(build, "/recovery", images->recovery, &recovery, err))
         return false;
     bool on_vendor = !str_equal(recovery_patch_folder(build), "SYSTEM");
     bool long_flags = release_has(&build->release, FEATURE_APPLYPATCH_LONG_FLAGS);
@@ -211,7 +211,7 @@ bool recovery_patch_make(const struct build *build, const struct boot_images *im
                          const struct runtime *runtime, struct buffer *payload, struct err *err)
 {
     if (recovery_patch_is_whole_image(build)) {
-        buffer_add(payload, buffer_span(&images->recovery));
+        buffer_add(payload, images->recovery);
         return true;
     }
     SCOPED_BUFFER bonus = {0};
@@ -224,8 +224,7 @@ bool recovery_patch_make(const struct build *build, const struct boot_images *im
         .no_deflate_chunks = !release_has(&build->release, FEATURE_CLASSIC_ZLIB),
         .pool = runtime->pool,
     };
-    return diff_make(buffer_span(&images->boot), buffer_span(&images->recovery), &options, payload,
-                     err) ||
+    return diff_make(images->boot, images->recovery, &options, payload, err) ||
            err_wrap(err, "%s: making the recovery patch", build->origin);
 }
 

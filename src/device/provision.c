@@ -1,6 +1,5 @@
 #include "device/provision.h"
 
-#include "assemble/assemble.h"
 #include "assemble/fs_images.h"
 #include "assemble/recovery_patch.h"
 #include "base/files.h"
@@ -16,22 +15,23 @@ static const struct build *installed_build(struct build_pair builds)
     return builds.source ? builds.source : builds.target;
 }
 
-static bool keep_image(struct simulation *simulation, struct buffer *image, struct blob **blob,
-                       struct err *err)
+static struct blob *blob_of_image(struct simulation *simulation, struct span image)
 {
-    if (image->size == 0)
-        return true;
-    *blob = blob_keep(&simulation->store, image, err);
-    return *blob && blob_hash(*blob, err);
+    const struct content content = content_of_span(image);
+    if (image.size == 0)
+        return NULL;
+    struct blob *blob = blob_of_content(&simulation->store, &content);
+    /* Patches are prepared ahead for the sources whose hashes are known. */
+    blob_sha1(blob);
+    return blob;
 }
 
-static bool load_boot_images(struct simulation *simulation, const struct build *build,
-                             struct blob **boot, struct blob **recovery, struct err *err)
+static void borrow_boot_images(struct simulation *simulation, const struct build *build,
+                               struct blob **boot, struct blob **recovery)
 {
-    SCOPED_BOOT_IMAGES images = {0};
-    return !build || (build_load_boot_images(build, &images, simulation->runtime, err) &&
-                      keep_image(simulation, &images.boot, boot, err) &&
-                      keep_image(simulation, &images.recovery, recovery, err));
+    const struct boot_images images = build ? build_boot_images(build) : (struct boot_images){0};
+    *boot = blob_of_image(simulation, images.boot);
+    *recovery = blob_of_image(simulation, images.recovery);
 }
 
 bool provision_simulation(struct simulation *simulation, struct build_pair builds, struct err *err)
@@ -46,13 +46,11 @@ bool provision_simulation(struct simulation *simulation, struct build_pair build
     simulation->knows_build_props = true;
     const char *oem_keys = props_get(&newest->settings, "oem_fingerprint_properties");
     simulation->oem_keys = str_split(oem_keys ? oem_keys : "", " ");
+    borrow_boot_images(simulation, builds.source, &simulation->old_boot, &simulation->old_recovery);
+    borrow_boot_images(simulation, builds.target, &simulation->new_boot, &simulation->new_recovery);
     return board_of(newest, &simulation->board, err) &&
            recovery_props_from_build(installed, &simulation->old_recovery_props, err) &&
-           recovery_props_from_build(newest, &simulation->new_recovery_props, err) &&
-           load_boot_images(simulation, builds.source, &simulation->old_boot,
-                            &simulation->old_recovery, err) &&
-           load_boot_images(simulation, builds.target, &simulation->new_boot,
-                            &simulation->new_recovery, err);
+           recovery_props_from_build(newest, &simulation->new_recovery_props, err);
 }
 
 /* A partition is as large as either build says. */

@@ -10,7 +10,8 @@
 /* For `cut_limit`: cut at every write, however many there are. */
 #define VERIFY_EVERY_CUT SIZE_MAX
 
-/* Only `package` is required. Nothing is changed, and all stays the caller's. */
+/* Only `package` is required. The builds are assembled. Nothing is changed, and all stays the
+ * caller's. */
 struct verify_options {
     const struct storage *package;
     const struct build *target; /* what the device must hold afterwards */

@@ -1,6 +1,7 @@
 /* Questions to a build's list of partitions. partition_list.c works the list out. */
 #include "model/partitions.h"
 
+#include <assert.h>
 #include <ctype.h>
 
 #include "base/files.h"
@@ -13,6 +14,18 @@ const struct partition *build_partition(const struct build *build, const char *n
             return &build->partitions.items[i];
     }
     return NULL;
+}
+
+static struct span assembled_bytes(const struct build *build, const char *name)
+{
+    const struct image *image = &build_partition(build, name)->image;
+    assert(image->source != IMAGE_NOT_ASSEMBLED && image->content.kind == CONTENT_MEMORY);
+    return span_of(image->content.memory, (size_t)image->content.size);
+}
+
+struct boot_images build_boot_images(const struct build *build)
+{
+    return (struct boot_images){assembled_bytes(build, "boot"), assembled_bytes(build, "recovery")};
 }
 
 const struct area *build_area_of(const struct build *build, const char *path)

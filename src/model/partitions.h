@@ -53,6 +53,12 @@ struct image {
     struct content content;
 };
 
+/* Borrowed from an assembled build. Either is empty if the build has nothing to make it from. */
+struct boot_images {
+    struct span boot;
+    struct span recovery;
+};
+
 struct partition {
     char *name; /* of its image and its settings: "system", "userdata" */
     enum partition_kind kind;
@@ -71,6 +77,8 @@ void build_free_partitions(struct build *build);
 
 /* NULL if the build has none of that name. It always has system, boot and recovery. */
 const struct partition *build_partition(const struct build *build, const char *name);
+/* The build must have been assembled for a goal that has them. */
+struct boot_images build_boot_images(const struct build *build);
 /* The row of the fstab for a partition, which may be one that only another build has; or NULL. */
 const struct volume *build_volume_of(const struct build *build, const char *name);
 /* The area that a path of the tree lies in, or NULL. */

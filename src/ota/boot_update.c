@@ -15,8 +15,8 @@ static uint64_t cache_for_patch(const struct ota_job *job)
 /* BOOT_PATCHED is only a hope until the patch is made. */
 static bool choose_kind(const struct ota_job *job, struct boot_update *update, struct err *err)
 {
-    struct span old = buffer_span(&job->old_images.boot);
-    struct span new = buffer_span(&job->new_images.boot);
+    struct span old = job->old_images.boot;
+    struct span new = job->new_images.boot;
     if (new.size == 0)
         report_warning(job->runtime, "%s has no kernel, so the package leaves boot alone",
                        job->new->origin);
@@ -48,8 +48,7 @@ static bool make_patch(void *context, struct err *err)
         .no_deflate_chunks = !ota_may_use_deflate_chunks(job),
         .pool = job->runtime->pool,
     };
-    return diff_make(buffer_span(&job->old_images.boot), buffer_span(&job->new_images.boot),
-                     &options, patching->patch, err) ||
+    return diff_make(job->old_images.boot, job->new_images.boot, &options, patching->patch, err) ||
            err_wrap(err, "%s: boot.img", job->new->origin);
 }
 
@@ -71,8 +70,8 @@ bool plan_boot_update(struct ota_job *job, struct boot_update *update, struct po
         update->kind = BOOT_WRITTEN;
         return true;
     }
-    update->old_sha1 = sha1_hex(buffer_span(&job->old_images.boot));
-    update->new_sha1 = sha1_hex(buffer_span(&job->new_images.boot));
+    update->old_sha1 = sha1_hex(job->old_images.boot);
+    update->new_sha1 = sha1_hex(job->new_images.boot);
     ota_add_entry(job, BOOT_PATCH_ENTRY, content_of_buffer(&patch));
     return ota_need_cache(job, cache_for_patch(job), "boot.img", err);
 }
@@ -128,8 +127,7 @@ bool script_update_boot(struct ota_job *job, const struct boot_update *update, s
         return true;
     edify_print(&job->script, "Updating the boot partition...");
     if (update->kind == BOOT_WRITTEN)
-        return script_write_partition(job, update->volume, "boot.img",
-                                      buffer_span(&job->new_images.boot), err);
+        return script_write_partition(job, update->volume, "boot.img", job->new_images.boot, err);
 
     if (has_patch_partition(job)) {
         open_partition_call(job, update, "patch_partition");

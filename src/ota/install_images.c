@@ -68,7 +68,7 @@ static bool find_image(const struct ota_job *job, struct image_write *write, str
                        "%s holds the user's or the device's own data, which no update replaces",
                        partition->name);
     if (str_equal(write->entry_name, "recovery.img") && job->new_images.recovery.size > 0) {
-        write->image = content_of_span(buffer_span(&job->new_images.recovery));
+        write->image = content_of_span(job->new_images.recovery);
         return true;
     }
     const struct node *image = find_stored_image(job->new, write);

@@ -9,8 +9,6 @@ void ota_job_free(struct ota_job *job)
         content_free(&job->entries.items[i].content);
     }
     free(job->entries.items);
-    boot_images_free(&job->new_images);
-    boot_images_free(&job->old_images);
     build_identity_free(&job->new_identity);
     build_identity_free(&job->old_identity);
     edify_writer_free(&job->script);

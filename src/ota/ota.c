@@ -1,6 +1,5 @@
 #include "ota/ota.h"
 
-#include "assemble/assemble.h"
 #include "diff/diff.h"
 #include "ota/block/block_package.h"
 #include "ota/extensions.h"
@@ -119,9 +118,7 @@ static bool prepare(struct ota_job *job, struct err *err)
         report_warning(job->runtime, "this zlib does not deflate as Android's does, so patches of "
                                      "compressed files will be larger, and a boot image that is "
                                      "not in IMAGES/ gets other bytes than AOSP's tools gave it");
-    return build_load_boot_images(job->new, &job->new_images, job->runtime, err) &&
-           (!job->old || build_load_boot_images(job->old, &job->old_images, job->runtime, err)) &&
-           check_two_step(job, err) && check_images_to_install(job, err);
+    return check_two_step(job, err) && check_images_to_install(job, err);
 }
 
 bool ota_uses_blocks(const struct ota_options *options, const struct release *release)
@@ -148,11 +145,14 @@ bool ota_write_package(const struct build *new, const struct build *old,
         .runtime = runtime,
         .new = new,
         .old = old,
+        .new_images = build_boot_images(new),
         .installed = old ? old : new,
         .updater = options->downgrade ? old : new,
         .uses_blocks = package_uses_blocks(options, new, old),
         .spool_lock = PTHREAD_MUTEX_INITIALIZER,
     };
+    if (old)
+        job.old_images = build_boot_images(old);
     bool ok = identify_builds(&job, err) && prepare(&job, err) && ota_start_extensions(&job, err) &&
               plan_package(&job, &blocks, err) && ota_check_hooks(&job, err) &&
               warn_of_left_out_images(&job, err);

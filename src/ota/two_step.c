@@ -84,7 +84,7 @@ bool script_begin_first_stage(struct ota_job *job, struct err *err)
     edify_add(&job->script, "if ");
     add_get_stage(job);
     edify_add(&job->script, " == %s then\n", "2/3");
-    if (!write_image(job, "/recovery", RECOVERY_ENTRY, buffer_span(&job->new_images.recovery), err))
+    if (!write_image(job, "/recovery", RECOVERY_ENTRY, job->new_images.recovery, err))
         return false;
     add_restart(job, "3/3", "recovery");
 
@@ -98,7 +98,7 @@ bool script_end_first_stage(struct ota_job *job, struct err *err)
 {
     if (!job->options->two_step)
         return true;
-    struct span image = buffer_span(&job->new_images.recovery);
+    struct span image = job->new_images.recovery;
     const char *entry = RECOVERY_ENTRY;
     const struct node *stand_in = find_stand_in(job->new);
     SCOPED_BUFFER bytes = {0};

@@ -1,5 +1,6 @@
 /* A package on the simulated device. The input is its script, a NUL, and its transfer list. */
 #include "archive/zipwriter.h"
+#include "assemble/assemble.h"
 #include "device/update_zip.h"
 #include "device/verify.h"
 #include "diff/diff.h"
@@ -26,6 +27,7 @@ static void make_build(struct build *build, int sdk)
                                   "/misc emmc /dev/misc\n/system ext4 /dev/system\n"
                                   "/cache ext4 /dev/cache\n"));
     assert(build_interpret(build, NULL, &err));
+    assert(build_assemble(build, ASSEMBLE_BOOT_IMAGES, &(struct runtime){0}, &err));
 }
 
 static struct span text_patch(void)

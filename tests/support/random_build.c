@@ -1,6 +1,6 @@
 #include "tests/support/random_build.h"
 
-#include "assemble/recovery_patch.h"
+#include "assemble/assemble.h"
 #include "base/files.h"
 #include "input/build_io.h"
 #include "model/build_attrs.h"
@@ -235,10 +235,7 @@ static bool finish_build(struct maker *maker, struct build *build, int number,
     if (!release_has(&maker->release, FEATURE_RECOVERY_PATCH_IN_BUILD))
         return true;
 
-    SCOPED_BOOT_IMAGES images = {0};
-    struct runtime silent = {0};
-    if (!build_boot_images(build, &images, &silent, err) ||
-        !recovery_patch_add(build, &images, &silent, err))
+    if (!build_assemble(build, ASSEMBLE_FILE_PACKAGE, &(struct runtime){0}, err))
         return false;
     build->has_made_recovery_patch = false; /* as if it had been stored and read again */
     return true;

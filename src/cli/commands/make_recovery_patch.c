@@ -23,12 +23,11 @@ static bool save(const struct build *build, const char *tree_path, const char *d
 static bool run(struct call *call, struct err *err)
 {
     SCOPED_BUILD build = {0};
-    SCOPED_BOOT_IMAGES images = {0};
     SCOPED_RECOVERY_PATHS paths = {0};
     if (!build_open(&build, call->args.items[0], NULL, &call->runtime, err) ||
-        !build_assemble(&build, ASSEMBLE_BOOT_IMAGES, &call->runtime, err) ||
-        !build_load_boot_images(&build, &images, &call->runtime, err))
+        !build_assemble(&build, ASSEMBLE_BOOT_IMAGES, &call->runtime, err))
         return false;
+    const struct boot_images images = build_boot_images(&build);
     if (images.boot.size == 0 || images.recovery.size == 0)
         return err_set(err, "%s: the build needs both a boot and a recovery image", build.origin);
     const char *obstacle = recovery_patch_obstacle(&build);

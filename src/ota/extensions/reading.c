@@ -246,8 +246,7 @@ static bool give_boot_image(struct request *request, struct err *err)
     const struct ota_job *job = request->job;
     const struct boot_images *images =
         build_of(request) == job->new ? &job->new_images : &job->old_images;
-    message_add(&request->reply,
-                buffer_span(str_equal(name, "boot") ? &images->boot : &images->recovery));
+    message_add(&request->reply, str_equal(name, "boot") ? images->boot : images->recovery);
     return true;
 }
 

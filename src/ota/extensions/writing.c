@@ -20,9 +20,9 @@ static struct span image_to_come(const struct request *request, const char *name
 {
     const struct ota_job *job = request->job;
     if (str_equal(name, "boot.img") && !request->boot_is_written)
-        return buffer_span(&job->new_images.boot);
+        return job->new_images.boot;
     if (str_equal(name, "recovery.img") && job->options->two_step)
-        return buffer_span(&job->new_images.recovery);
+        return job->new_images.recovery;
     return (struct span){0};
 }
 

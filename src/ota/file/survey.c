@@ -175,9 +175,8 @@ static void mark_unknown(struct plan *plan, const char *tree_path, bool still_wo
 
 static bool keeps_boot_images(const struct ota_job *job)
 {
-    return span_equal(buffer_span(&job->old_images.boot), buffer_span(&job->new_images.boot)) &&
-           span_equal(buffer_span(&job->old_images.recovery),
-                      buffer_span(&job->new_images.recovery));
+    return span_equal(job->old_images.boot, job->new_images.boot) &&
+           span_equal(job->old_images.recovery, job->new_images.recovery);
 }
 
 /* A pair that was not stored with the old build was made by some tool, into bytes of its own. */
