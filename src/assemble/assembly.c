@@ -1,8 +1,8 @@
 #include "assemble/assembly.h"
 
 #include "base/files.h"
-#include "model/boot_form.h"
-#include "model/fs_settings.h"
+#include "model/boot/boot_form.h"
+#include "model/partitions/fs_settings.h"
 
 char *path_in_images(const struct partition *partition, const char *suffix)
 {

@@ -1,7 +1,7 @@
 /* The steps of assembling that give the ramdisks, boot and recovery. */
 #include "assemble/assembly.h"
 #include "assemble/ramdisks.h"
-#include "model/boot_files.h"
+#include "model/boot/boot_files.h"
 
 /* Android 7.1 on keeps a second copy, which a two-step package writes to the boot partition. */
 #define TWO_STEP_RECOVERY "IMAGES/recovery-two-step.img"

@@ -5,10 +5,10 @@
 #include "assemble/ramdisks.h"
 #include "base/files.h"
 #include "image/avb_footer.h"
-#include "image/filesystem.h"
-#include "image/mtk.h"
-#include "image/rockchip.h"
-#include "model/boot_form.h"
+#include "image/boot/mtk.h"
+#include "image/boot/rockchip.h"
+#include "image/fs/filesystem.h"
+#include "model/boot/boot_form.h"
 
 #define EXT2_BLOCK_SIZE 1024
 

@@ -5,7 +5,7 @@
 #include "assemble/assemble.h"
 #include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
 
 /* ROOT/ as "/", with SYSTEM/ in /system. The contents are borrowed. */

@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_ASSEMBLE_FS_IMAGES_H
 #define OTAFORGE_ASSEMBLE_FS_IMAGES_H
 
-#include "model/fs_settings.h"
+#include "model/partitions/fs_settings.h"
 
 /*
  * An image as blocks of IMAGE_BLOCK_SIZE. Empty when zeroed. It borrows from its build, and must

@@ -6,7 +6,7 @@
 #include "base/draft.h"
 #include "base/files.h"
 #include "image/sparse.h"
-#include "model/partition_sizes.h"
+#include "model/partitions/partition_sizes.h"
 
 bool saving_path(struct saving *saving, const char *file_name, const char **path, struct err *err)
 {

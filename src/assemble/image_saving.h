@@ -3,7 +3,7 @@
 #define OTAFORGE_ASSEMBLE_IMAGE_SAVING_H
 
 #include "assemble/flash_images.h"
-#include "image/filesystem.h"
+#include "image/fs/filesystem.h"
 
 struct saving {
     const struct build *build;

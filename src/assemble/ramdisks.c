@@ -1,11 +1,11 @@
 #include "assemble/ramdisks.h"
 
 #include "base/files.h"
-#include "image/cpio.h"
-#include "image/gzip.h"
-#include "image/mtk.h"
+#include "image/boot/cpio.h"
+#include "image/boot/gzip.h"
+#include "image/boot/mtk.h"
 #include "model/board.h"
-#include "model/boot_form.h"
+#include "model/boot/boot_form.h"
 
 static bool archive_folder(const struct build *build, const struct subtree *folder,
                            struct cpio_writer *writer, struct err *err)

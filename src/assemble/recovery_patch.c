@@ -3,7 +3,7 @@
 #include "base/files.h"
 #include "diff/diff.h"
 #include "diff/patch.h"
-#include "model/build_attrs.h"
+#include "model/attrs/build_attrs.h"
 #include "model/format.h"
 
 #define SCRIPT_MODE 0544

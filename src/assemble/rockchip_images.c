@@ -5,9 +5,9 @@
 #include "assemble/image_saving.h"
 #include "assemble/ramdisks.h"
 #include "base/text.h"
-#include "image/rockchip.h"
+#include "image/boot/rockchip.h"
 #include "model/board.h"
-#include "model/partition_sizes.h"
+#include "model/partitions/partition_sizes.h"
 
 /* Room for an incremental's temporary files in an image that is sized to fit. */
 #define SYSTEM_FREE_BYTES (5 * MIB)

@@ -3,7 +3,7 @@
 #define OTAFORGE_CLI_DIRECTORY_IMAGE_H
 
 #include "cli/command.h"
-#include "image/filesystem.h"
+#include "image/fs/filesystem.h"
 
 /* Only `output` is required. */
 struct directory_image {

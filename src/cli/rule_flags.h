@@ -3,7 +3,7 @@
 #define OTAFORGE_CLI_RULE_FLAGS_H
 
 #include "cli/command.h"
-#include "model/fs_config.h"
+#include "model/attrs/fs_config.h"
 
 /* Reads the flags "sdk", "product_out" and "file_contexts", of which a command may lack any. */
 bool attr_rules_of_flags(struct call *call, struct attr_rules *rules, struct err *err);

@@ -6,7 +6,7 @@
 #define OTAFORGE_DEVICE_BLOCK_STORE_H
 
 #include "device/blobs.h"
-#include "image/block_map.h"
+#include "image/fs/block_map.h"
 
 /* The most blocks of a partition whose size is not known: 32 GiB. */
 #define BLOCK_COUNT_LIMIT (8U << 20)

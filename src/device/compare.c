@@ -8,7 +8,7 @@
 #include "device/provision.h"
 #include "device/super.h"
 #include "device/traits.h"
-#include "model/fs_config.h"
+#include "model/attrs/fs_config.h"
 
 static void add_fault(const struct comparison *comparison, const struct inode *inode,
                       const char *message, const char *expected, const char *found)

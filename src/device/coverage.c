@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "base/files.h"
-#include "model/fs_settings.h"
+#include "model/partitions/fs_settings.h"
 
 struct coverage {
     struct comparison *comparison;

@@ -4,7 +4,7 @@
 
 #include "base/runtime.h"
 #include "base/str.h"
-#include "image/block_map.h"
+#include "image/fs/block_map.h"
 #include "model/props.h"
 #include "tree/tree.h"
 

@@ -2,7 +2,7 @@
 
 #include "device/block_update.h"
 #include "device/inodes.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 
 #define TOP "top"
 

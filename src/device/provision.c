@@ -7,7 +7,7 @@
 #include "device/inodes.h"
 #include "device/recovery_props.h"
 #include "device/super.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 
 /* The build whose recovery runs the package. */
 static const struct build *installed_build(struct build_pair builds)

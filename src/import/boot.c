@@ -1,9 +1,9 @@
 /* A ROM's boot and recovery. The images stay as they are; their parts are only for looking into. */
 #include "base/files.h"
 #include "diff/patch.h"
-#include "image/boot_flags.h"
+#include "image/boot/boot_flags.h"
 #include "import/rom.h"
-#include "model/boot_files.h"
+#include "model/boot/boot_files.h"
 
 #define BOOT_PATH "BOOTABLE_IMAGES/boot.img"
 #define RECOVERY_PATH "BOOTABLE_IMAGES/recovery.img"

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "import/rom.h"
 #include "input/build_io.h"
-#include "model/build_attrs.h"
+#include "model/attrs/build_attrs.h"
 #include "model/format.h"
 #include "tree/tree_zip.h"
 

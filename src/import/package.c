@@ -2,7 +2,7 @@
 #include "base/files.h"
 
 #include "device/flash.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "import/rom.h"
 

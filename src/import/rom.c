@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "base/files.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
 
 void rom_put(struct rom *rom, const char *path, const struct content *content)

@@ -5,8 +5,8 @@
 #include "base/files.h"
 #include "base/name_list.h"
 #include "model/board.h"
-#include "model/fs_settings.h"
 #include "model/known_names.h"
+#include "model/partitions/fs_settings.h"
 
 #define NAMES_SHOWN 20
 

@@ -4,7 +4,7 @@
 #include "input/device_texts.h"
 #include "input/lost_directories.h"
 #include "input/lost_symlinks.h"
-#include "model/build_attrs.h"
+#include "model/attrs/build_attrs.h"
 #include "model/format.h"
 #include "model/init_props.h"
 #include "tree/tree_host.h"

@@ -5,9 +5,9 @@
 #include "base/files.h"
 #include "base/name_list.h"
 #include "image/avb_footer.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
-#include "model/fs_settings.h"
+#include "model/partitions/fs_settings.h"
 #include "tree/tree_compare.h"
 
 #define SUPERBLOCK_OFFSET 1024

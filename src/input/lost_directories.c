@@ -1,7 +1,7 @@
 #include "input/lost_directories.h"
 
 #include "base/files.h"
-#include "model/fs_config.h"
+#include "model/attrs/fs_config.h"
 #include "tree/tree_zip.h"
 
 /* Real builds have a few dozen. */

@@ -2,7 +2,7 @@
 
 #include "base/files.h"
 #include "base/name_list.h"
-#include "model/config_lines.h"
+#include "model/attrs/config_lines.h"
 
 #define LINK_TEXT_LIMIT 200
 #define NAMES_SHOWN 5

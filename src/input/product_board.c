@@ -4,7 +4,7 @@
 #include "base/files.h"
 #include "input/product.h"
 #include "model/board.h"
-#include "model/partition_sizes.h"
+#include "model/partitions/partition_sizes.h"
 
 /* A file that --add or an earlier row put there stays. */
 static bool add_matches(struct product *product, const struct board_file *file,

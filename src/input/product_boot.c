@@ -1,7 +1,7 @@
 /* The loose parts of a product directory's boot images. */
 #include "base/files.h"
 #include "input/product.h"
-#include "model/boot_form.h"
+#include "model/boot/boot_form.h"
 
 static bool add_part(struct product *product, const struct boot_folder *folder, const char *name,
                      const char *named, const char *usual, struct err *err)

@@ -2,7 +2,7 @@
 #include "base/files.h"
 #include "image/avb_footer.h"
 #include "input/product_boot_images.h"
-#include "model/boot_files.h"
+#include "model/boot/boot_files.h"
 
 /* The image whose form a folder follows: its own, else boot's. NULL if that cannot be parsed. */
 static const struct product_image *model_for(const struct product *product,

@@ -2,10 +2,10 @@
 #include "input/product_boot_images.h"
 
 #include "base/files.h"
-#include "image/rockchip.h"
+#include "image/boot/rockchip.h"
 #include "model/board.h"
-#include "model/boot_compare.h"
-#include "model/boot_files.h"
+#include "model/boot/boot_compare.h"
+#include "model/boot/boot_files.h"
 
 /* Where an image may lie in the directory. The first that has one counts. */
 static const char *const PLACES[] = {"BOOTABLE_IMAGES", "IMAGES", ""};

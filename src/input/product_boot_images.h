@@ -2,9 +2,9 @@
 #ifndef OTAFORGE_INPUT_PRODUCT_BOOT_IMAGES_H
 #define OTAFORGE_INPUT_PRODUCT_BOOT_IMAGES_H
 
-#include "image/finished_boot.h"
+#include "image/boot/finished_boot.h"
 #include "input/product.h"
-#include "model/boot_form.h"
+#include "model/boot/boot_form.h"
 
 /* One of the two, or of factory, which never has a file. */
 struct product_image {

@@ -4,9 +4,9 @@
 #include "input/build_io.h"
 #include "input/product.h"
 #include "input/product_boot_images.h"
-#include "model/build_attrs.h"
+#include "model/attrs/build_attrs.h"
+#include "model/attrs/fs_config.h"
 #include "model/format.h"
-#include "model/fs_config.h"
 #include "tree/tree_host.h"
 
 static const char *const OTA_TOOLS[] = {"applypatch", "applypatch_static", "check_prereq",

@@ -1,12 +1,12 @@
 /* Boot images, their parts, and images of partitions. */
 #include "base/files.h"
 #include "base/text.h"
-#include "image/boot_flags.h"
-#include "image/cpio.h"
-#include "image/ext_read.h"
-#include "image/finished_boot.h"
-#include "image/mtk.h"
-#include "image/rockchip.h"
+#include "image/boot/boot_flags.h"
+#include "image/boot/cpio.h"
+#include "image/boot/finished_boot.h"
+#include "image/boot/mtk.h"
+#include "image/boot/rockchip.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "inspect/formats.h"
 

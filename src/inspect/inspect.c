@@ -2,9 +2,9 @@
 
 #include "diff/bsdiff_format.h"
 #include "diff/imgdiff_format.h"
-#include "image/ext_read.h"
-#include "image/ramdisk.h"
-#include "image/rockchip.h"
+#include "image/boot/ramdisk.h"
+#include "image/boot/rockchip.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "inspect/formats.h"
 #include "sign/key_store.h"

@@ -2,8 +2,8 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "model/build_attrs.h"
-#include "model/fs_config.h"
+#include "model/attrs/build_attrs.h"
+#include "model/attrs/fs_config.h"
 
 void build_free(struct build *build)
 {

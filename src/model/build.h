@@ -7,7 +7,7 @@
 
 #include "base/runtime.h"
 #include "model/fstab.h"
-#include "model/partitions.h"
+#include "model/partitions/partitions.h"
 #include "model/release.h"
 #include "tree/tree.h"
 

@@ -1,7 +1,7 @@
 #include "ota/firmware.h"
 
 #include "base/files.h"
-#include "model/partition_sizes.h"
+#include "model/partitions/partition_sizes.h"
 #include "ota/install_images.h"
 #include "ota/raw_partitions.h"
 

@@ -4,7 +4,7 @@
 
 #include "base/files.h"
 #include "image/sparse.h"
-#include "model/partition_sizes.h"
+#include "model/partitions/partition_sizes.h"
 #include "ota/raw_partitions.h"
 #include "ota/script_steps.h"
 

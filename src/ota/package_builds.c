@@ -1,7 +1,7 @@
 #include "ota/package_builds.h"
 
 #include "assemble/assemble.h"
-#include "model/fs_settings.h"
+#include "model/partitions/fs_settings.h"
 
 /* Changing one file of such a partition keeps it from being mounted. */
 static bool has_hash_tree(const struct build *build)

@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 
 #include "edify/parser.h"
-#include "model/build_attrs.h"
+#include "model/attrs/build_attrs.h"
 #include "ota/metadata.h"
 #include "ota/package_key.h"
 #include "sign/package_signature.h"

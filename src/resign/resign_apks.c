@@ -1,7 +1,7 @@
 #include "resign/resign_apks.h"
 
 #include "base/files.h"
-#include "image/gzip.h"
+#include "image/boot/gzip.h"
 #include "resign/apkcerts.h"
 #include "resign/build_apks.h"
 #include "resign/key_map.h"

@@ -1,8 +1,8 @@
 #include "resign/stored_boot_images.h"
 
 #include "base/files.h"
-#include "image/cpio.h"
-#include "model/boot_files.h"
+#include "image/boot/cpio.h"
+#include "model/boot/boot_files.h"
 #include "model/recovery_keys.h"
 #include "resign/unsignable.h"
 

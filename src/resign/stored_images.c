@@ -4,11 +4,11 @@
 
 #include "base/files.h"
 #include "image/avb_footer.h"
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "input/finished_image.h"
-#include "model/fs_settings.h"
-#include "model/verification.h"
+#include "model/partitions/fs_settings.h"
+#include "model/partitions/verification.h"
 #include "resign/build_apks.h"
 #include "resign/unsignable.h"
 

@@ -2,7 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "image/gzip.h"
+#include "image/boot/gzip.h"
 #include "tree/tree_host.h"
 
 /* Android's build leaves the notice for /system/bin/sh here, as system/bin/sh.txt. */

@@ -1,4 +1,4 @@
-#include "image/block_map.h"
+#include "image/fs/block_map.h"
 
 #include "tests/fuzz/fuzz.h"
 

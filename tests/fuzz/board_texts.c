@@ -1,6 +1,6 @@
 /* Product files, .logtags files, scatter and parameter files, and mkbootimg_args. */
-#include "image/boot_flags.h"
-#include "model/partition_table.h"
+#include "image/boot/boot_flags.h"
+#include "model/partitions/partition_table.h"
 #include "stage/log_tags.h"
 #include "stage/product_file.h"
 #include "tests/fuzz/fuzz.h"

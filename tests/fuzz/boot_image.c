@@ -1,6 +1,6 @@
 /* A boot image of any header, its trailer, and the wrappers and compression of its ramdisk. */
-#include "image/boot_flags.h"
-#include "image/finished_boot.h"
+#include "image/boot/boot_flags.h"
+#include "image/boot/finished_boot.h"
 #include "tests/fuzz/fuzz.h"
 
 /* What was read can be described by flags, and written again. */

@@ -1,6 +1,6 @@
 /* Properties, fstab, filesystem_config, file_contexts and apkcerts.txt, in any encoding. */
 #include "base/text.h"
-#include "model/fs_config.h"
+#include "model/attrs/fs_config.h"
 #include "model/fstab.h"
 #include "model/init_props.h"
 #include "resign/apkcerts.h"

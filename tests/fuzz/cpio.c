@@ -1,4 +1,4 @@
-#include "image/cpio.h"
+#include "image/boot/cpio.h"
 
 #include "tests/fuzz/fuzz.h"
 

@@ -1,4 +1,4 @@
-#include "image/ext_read.h"
+#include "image/fs/ext_read.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

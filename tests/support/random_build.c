@@ -3,7 +3,7 @@
 #include "assemble/assemble.h"
 #include "base/files.h"
 #include "input/build_io.h"
-#include "model/build_attrs.h"
+#include "model/attrs/build_attrs.h"
 #include "tests/support/unit.h"
 
 #define PICK(rng, array) ((array)[rng_below(rng, ARRAY_COUNT(array))])

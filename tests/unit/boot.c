@@ -1,15 +1,15 @@
 /* Boot images, ramdisks, the vendors' wrappers and their partition tables. */
-#include "image/boot.h"
+#include "image/boot/boot.h"
 
-#include "image/boot_flags.h"
-#include "image/cpio.h"
-#include "image/gzip.h"
-#include "image/lz4_legacy.h"
-#include "image/mtk.h"
-#include "image/ramdisk.h"
-#include "image/rockchip.h"
-#include "image/xz.h"
-#include "model/partition_table.h"
+#include "image/boot/boot_flags.h"
+#include "image/boot/cpio.h"
+#include "image/boot/gzip.h"
+#include "image/boot/lz4_legacy.h"
+#include "image/boot/mtk.h"
+#include "image/boot/ramdisk.h"
+#include "image/boot/rockchip.h"
+#include "image/boot/xz.h"
+#include "model/partitions/partition_table.h"
 #include "tests/support/unit.h"
 
 #define CMDLINE_OFFSET 64

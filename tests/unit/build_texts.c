@@ -2,10 +2,10 @@
 #include <inttypes.h>
 #include <sys/stat.h>
 
-#include "model/fs_config.h"
+#include "model/attrs/fs_config.h"
 #include "model/fstab.h"
 #include "model/init_props.h"
-#include "model/partition_table.h"
+#include "model/partitions/partition_table.h"
 #include "tests/support/unit.h"
 
 TEST(properties_are_read_as_init_reads_them)

@@ -1,6 +1,6 @@
 /* Virtual files, sparse images, block maps, and the file systems' writers and readers. */
-#include "image/ext_read.h"
-#include "image/filesystem.h"
+#include "image/fs/ext_read.h"
+#include "image/fs/filesystem.h"
 #include "image/sparse.h"
 #include "tests/support/unit.h"
 

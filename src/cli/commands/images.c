@@ -1,7 +1,7 @@
 #include "assemble/flash_images.h"
 #include "cli/build_flags.h"
 #include "model/board.h"
-#include "model/partition_sizes.h"
+#include "model/partitions/partition_sizes.h"
 
 static const struct flag FLAGS[] = {
     {'o', "out", "DIR", "where the images go; required"},

@@ -3,7 +3,7 @@
 #include "base/draft.h"
 #include "base/files.h"
 #include "cli/command.h"
-#include "image/gzip.h"
+#include "image/boot/gzip.h"
 
 #define SUFFIX ".gz"
 

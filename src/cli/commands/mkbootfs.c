@@ -1,7 +1,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "cli/rule_flags.h"
-#include "image/cpio.h"
+#include "image/boot/cpio.h"
 #include "tree/tree_host.h"
 
 static const struct flag FLAGS[] = {

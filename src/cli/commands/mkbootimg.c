@@ -1,7 +1,7 @@
 #include "base/draft.h"
 #include "base/files.h"
 #include "cli/command.h"
-#include "image/boot_flags.h"
+#include "image/boot/boot_flags.h"
 
 static const struct flag FILE_FLAGS[] = {
     {'o', "output", "FILE", "the image to write"},

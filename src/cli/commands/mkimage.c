@@ -1,6 +1,6 @@
 #include "base/files.h"
 #include "cli/command.h"
-#include "image/mtk.h"
+#include "image/boot/mtk.h"
 
 static bool run(struct call *call, struct err *err)
 {

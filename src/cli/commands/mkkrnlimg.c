@@ -1,7 +1,7 @@
 #include "base/draft.h"
 #include "base/files.h"
 #include "cli/command.h"
-#include "image/rockchip.h"
+#include "image/boot/rockchip.h"
 
 static const struct flag FLAGS[] = {
     {'a', "add", NULL, "add the wrapper (the default)"},

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "image/avb_footer.h"
-#include "image/ext_read.h"
-#include "model/verification.h"
+#include "image/fs/ext_read.h"
+#include "model/partitions/verification.h"
 #include "ota/block/block_builds.h"
 #include "ota/block/block_script.h"
 

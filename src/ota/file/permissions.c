@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-#include "image/unlabeled.h"
-#include "model/fs_config.h"
+#include "image/fs/unlabeled.h"
+#include "model/attrs/fs_config.h"
 
 /* What one recursive statement gives all that lies below a directory. */
 struct defaults {

@@ -1,0 +1,394 @@
+/* Works out a build's partitions from its settings, its fstab and what its tree holds. */
+#include "base/files.h"
+#include "base/text.h"
+#include "model/build.h"
+#include "model/partitions/verification.h"
+
+#define PARTITION_LIMIT 256
+#define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
+#define AB_PARTITIONS_PATH "META/ab_partitions.txt"
+
+struct standard_partition {
+    const char *name;
+    enum partition_kind kind;
+    enum partition_writer writer;
+    bool is_always_listed;
+};
+
+/* The names to which Android or a chip's vendor gives a meaning. A build may have any others. */
+static const struct standard_partition STANDARD_PARTITIONS[] = {
+    {"boot", PARTITION_BOOT, WRITTEN_BY_PACKAGE, true},
+    {"recovery", PARTITION_BOOT, WRITTEN_AT_FIRST_BOOT, true},
+    {"system", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, true},
+    {"vendor", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"product", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"odm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"system_ext", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"product_services", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"vendor_dlkm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"odm_dlkm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"system_dlkm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
+    {"oem", PARTITION_FILE_SYSTEM, WRITTEN_ON_REQUEST, false},
+    {"userdata", PARTITION_FILE_SYSTEM, WRITTEN_NEVER, true},
+    {"cache", PARTITION_FILE_SYSTEM, WRITTEN_NEVER, true},
+    {"secro", PARTITION_FILE_SYSTEM, WRITTEN_NEVER, false},
+    {"persist", PARTITION_OPAQUE, WRITTEN_NEVER, false},
+    {"efs", PARTITION_OPAQUE, WRITTEN_NEVER, false},
+    {"metadata", PARTITION_OPAQUE, WRITTEN_NEVER, false},
+    {"misc", PARTITION_OPAQUE, WRITTEN_NEVER, false},
+    {"system_other", PARTITION_OPAQUE, WRITTEN_NEVER, false},
+    {"factory", PARTITION_BOOT, WRITTEN_NEVER, false},
+    {"init_boot", PARTITION_BOOT, WRITTEN_ON_REQUEST, false},
+    {"vendor_boot", PARTITION_BOOT, WRITTEN_ON_REQUEST, false},
+    {"vendor_kernel_boot", PARTITION_BOOT, WRITTEN_ON_REQUEST, false},
+    {"dtbo", PARTITION_OPAQUE, WRITTEN_ON_REQUEST, false},
+    {"pvmfw", PARTITION_OPAQUE, WRITTEN_ON_REQUEST, false},
+    {"vbmeta", PARTITION_VBMETA, WRITTEN_ON_REQUEST, false},
+};
+
+static const struct {
+    const char *folder;
+    const char *config_path;
+} ROOT_AREAS[] = {
+    {"ROOT", "META/root_filesystem_config.txt"},
+    {"BOOT/RAMDISK", "META/boot_filesystem_config.txt"},
+    {"RECOVERY/RAMDISK", "META/recovery_filesystem_config.txt"},
+    {"FACTORY/RAMDISK", "META/factory_filesystem_config.txt"},
+};
+
+static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES", "BOOTABLE_IMAGES"};
+
+/* The file systems of which builds have images. */
+static const char *const IMAGE_TYPES[] = {"ext2",  "ext3",     "ext4",   "f2fs",
+                                          "erofs", "squashfs", "cramfs", "yaffs2"};
+
+/* In a target-files zip, the folders of these names are not file systems. */
+static const char *const RESERVED_NAMES[] = {
+    "meta", "ota",     "images", "prebuilt_images", "bootable_images", "radio",
+    "root", "install", "data",
+};
+
+/* Images that are other forms of partitions, or several of them in one. */
+static const char *const DERIVED_IMAGES[] = {"super", "super_empty", "unsparse_super_empty",
+                                             "recovery-two-step"};
+
+static bool is_among(const char *name, const char *const *names, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (str_equal(names[i], name))
+            return true;
+    }
+    return false;
+}
+
+bool is_partition_name(const char *name)
+{
+    size_t length = strlen(name);
+    return length > 0 && length <= PARTITION_NAME_LIMIT && strspn(name, NAME_BYTES) == length;
+}
+
+static const struct standard_partition *standard_partition(const char *name)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+        if (str_equal(STANDARD_PARTITIONS[i].name, name))
+            return &STANDARD_PARTITIONS[i];
+    }
+    return NULL;
+}
+
+bool is_standard_partition(const char *name)
+{
+    return standard_partition(name) != NULL;
+}
+
+bool is_standard_file_system(const char *name)
+{
+    const struct standard_partition *standard = standard_partition(name);
+    return standard && standard->kind == PARTITION_FILE_SYSTEM &&
+           standard->writer == WRITTEN_BY_PACKAGE;
+}
+
+struct strings standard_file_systems(void)
+{
+    struct strings names = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+        if (is_standard_file_system(STANDARD_PARTITIONS[i].name))
+            strings_add(&names, STANDARD_PARTITIONS[i].name);
+    }
+    return names;
+}
+
+bool may_name_file_system(const char *name)
+{
+    const struct standard_partition *standard = standard_partition(name);
+    if (standard)
+        return standard->kind == PARTITION_FILE_SYSTEM;
+    return is_partition_name(name) && !is_among(name, RESERVED_NAMES, ARRAY_COUNT(RESERVED_NAMES));
+}
+
+static struct strings words_of(const struct build *build, const char *key)
+{
+    const char *value = props_get(&build->settings, key);
+    return str_split(value ? value : "", " \t");
+}
+
+static struct strings dynamic_names(const struct build *build)
+{
+    if (!props_is_true(&build->settings, "use_dynamic_partitions"))
+        return (struct strings){0};
+    struct strings names = words_of(build, "dynamic_partition_list");
+    SCOPED_STRINGS groups = words_of(build, "super_partition_groups");
+    for (size_t i = 0; i < MIN(groups.count, PARTITION_LIMIT); i++) {
+        SCOPED_FREE char *key = str_format("super_%s_partition_list", groups.items[i]);
+        SCOPED_STRINGS members = words_of(build, key);
+        for (size_t j = 0; j < MIN(members.count, PARTITION_LIMIT); j++)
+            strings_add(&names, members.items[j]);
+    }
+    return names;
+}
+
+static bool is_dynamic(const struct build *build, const char *name)
+{
+    SCOPED_STRINGS names = dynamic_names(build);
+    return strings_contain(&names, name);
+}
+
+const struct volume *build_volume_of(const struct build *build, const char *name)
+{
+    const struct fstab *fstab = &build->fstab;
+    SCOPED_FREE char *mount_point = str_format("/%s", str_equal(name, "userdata") ? "data" : name);
+    const struct volume *volume = fstab_find(fstab, mount_point);
+    /* With system as root, recovery may know it by either name. */
+    if (!volume && str_equal(name, "system"))
+        volume = fstab_find(fstab, "/");
+    if (!volume && str_equal(name, "system"))
+        volume = fstab_find(fstab, "/system_root");
+    return volume;
+}
+
+static bool holds_file_system(const struct volume *volume)
+{
+    return volume && is_among(volume->fs_type, IMAGE_TYPES, ARRAY_COUNT(IMAGE_TYPES));
+}
+
+static bool has_setting(const struct build *build, const char *name, const char *suffix)
+{
+    SCOPED_FREE char *key = str_format("%s_%s", name, suffix);
+    return props_get(&build->settings, key) != NULL;
+}
+
+bool build_names_file_system(const struct build *build, const char *name)
+{
+    if (!may_name_file_system(name))
+        return false;
+    return standard_partition(name) || is_dynamic(build, name) ||
+           has_setting(build, name, "fs_type") || holds_file_system(build_volume_of(build, name));
+}
+
+bool build_names_partition(const struct build *build, const char *name)
+{
+    if (!is_partition_name(name) || is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
+        return false;
+    return standard_partition(name) || str_starts_with(name, "vbmeta_") ||
+           build_names_file_system(build, name) || has_setting(build, name, "size") ||
+           build_volume_of(build, name);
+}
+
+bool build_may_update_partition(const struct build *build, const char *name)
+{
+    const struct standard_partition *standard = standard_partition(name);
+    return standard ? standard->writer != WRITTEN_NEVER : build_names_partition(build, name);
+}
+
+static void add_name(struct strings *names, const char *name)
+{
+    if (names->count <= PARTITION_LIMIT && is_partition_name(name) && !strings_contain(names, name))
+        strings_add(names, name);
+}
+
+static void add_names_of_folders(const struct build *build, struct strings *names)
+{
+    struct subtree all = tree_under(&build->tree, "");
+    for (size_t i = 0; i < all.count; i++) {
+        const char *folder = all.nodes[i]->path;
+        SCOPED_FREE char *device_path = device_path_of(folder);
+        const char *name = str_equal(device_path, "/data") ? "userdata" : device_path + 1;
+        SCOPED_FREE char *usual_folder = partition_folder_name(name);
+        bool is_wanted = standard_partition(name) || build_names_file_system(build, name);
+        if (all.nodes[i]->kind == NODE_DIRECTORY && str_equal(folder, usual_folder) && is_wanted)
+            add_name(names, name);
+        i += tree_under(&build->tree, folder).count;
+    }
+}
+
+static void add_names_of_images(const struct build *build, const char *folder,
+                                struct strings *names)
+{
+    struct subtree images = tree_under(&build->tree, folder);
+    for (size_t i = 0; i < images.count; i++) {
+        const char *file = subtree_path(&images, images.nodes[i]);
+        if (images.nodes[i]->kind != NODE_FILE || !str_ends_with(file, ".img"))
+            continue;
+        SCOPED_FREE char *name = str_of_span(span_of(file, strlen(file) - strlen(".img")));
+        if (!is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
+            add_name(names, name);
+    }
+}
+
+/* has_dtbo=true and vendor_boot=true each promise an image. */
+static void add_names_of_settings(const struct build *build, struct strings *names)
+{
+    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+        const char *name = STANDARD_PARTITIONS[i].name;
+        SCOPED_FREE char *key = str_format("has_%s", name);
+        if (props_is_true(&build->settings, name) || props_is_true(&build->settings, key))
+            add_name(names, name);
+    }
+    if (props_is_true(&build->settings, "avb_building_vbmeta_image"))
+        add_name(names, "vbmeta");
+    SCOPED_STRINGS custom = words_of(build, "custom_images_partition_list");
+    SCOPED_STRINGS verified_custom = words_of(build, "avb_custom_images_partition_list");
+    for (size_t i = 0; i < custom.count; i++)
+        add_name(names, custom.items[i]);
+    for (size_t i = 0; i < verified_custom.count; i++)
+        add_name(names, verified_custom.items[i]);
+}
+
+static bool read_ab_names(const struct build *build, struct strings *names, struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    if (!tree_find_file(&build->tree, AB_PARTITIONS_PATH))
+        return true;
+    if (!build_read_text(build, AB_PARTITIONS_PATH, &text, err))
+        return false;
+    struct lines lines = lines_of(&text);
+    for (const char *line; (line = lines_next(&lines));)
+        add_name(names, line);
+    return true;
+}
+
+static struct area *add_area(struct build *build, const char *folder, const char *name,
+                             const char *config_path)
+{
+    struct area *area = mem_alloc(1, sizeof *area);
+    *area =
+        (struct area){str_copy(folder), str_copy(name), config_path ? str_copy(config_path) : NULL};
+    LIST_PUSH(&build->areas, area);
+    return area;
+}
+
+static const struct area *add_area_of(struct build *build, const struct partition *partition)
+{
+    SCOPED_FREE char *folder = partition_folder_name(partition->name);
+    SCOPED_FREE char *mount_point = device_path_of(folder);
+    SCOPED_FREE char *config_path =
+        str_equal(partition->name, "system")
+            ? str_copy("META/filesystem_config.txt")
+            : str_format("META/%s_filesystem_config.txt", partition->name);
+    return add_area(build, folder, mount_point + 1,
+                    partition->writer == WRITTEN_NEVER ? NULL : config_path);
+}
+
+/*
+ * A file system that the device writes to may hold what no build can restore, such as calibration
+ * data. So packages write one of an unknown name only where the build shows that it is the build's.
+ */
+static bool belongs_to_build(const struct build *build, const struct partition *partition)
+{
+    if (partition->is_dynamic)
+        return true;
+    if (!holds_file_system(partition->volume) || volume_has_flag(partition->volume, "formattable"))
+        return false;
+    SCOPED_FREE char *folder = partition_folder_name(partition->name);
+    SCOPED_STRINGS options = str_split(partition->volume->mount_options, ",");
+    return tree_under(&build->tree, folder).count > 0 || strings_contain(&options, "ro") ||
+           has_setting(build, partition->name, "fs_type");
+}
+
+static void classify(const struct build *build, struct partition *partition)
+{
+    const struct standard_partition *standard = standard_partition(partition->name);
+    partition->kind = PARTITION_OPAQUE;
+    partition->writer = WRITTEN_ON_REQUEST;
+    if (standard) {
+        partition->kind = standard->kind;
+        partition->writer = standard->writer;
+    } else if (str_starts_with(partition->name, "vbmeta_")) {
+        partition->kind = PARTITION_VBMETA;
+    } else if (build_names_file_system(build, partition->name)) {
+        partition->kind = PARTITION_FILE_SYSTEM;
+        partition->writer =
+            belongs_to_build(build, partition) ? WRITTEN_BY_PACKAGE : WRITTEN_ON_REQUEST;
+    }
+    /* A full package lays super out anew, so what it does not write there is lost. */
+    if (partition->is_dynamic && partition->kind == PARTITION_FILE_SYSTEM)
+        partition->writer = WRITTEN_BY_PACKAGE;
+}
+
+static void add_partition(struct build *build, const char *name)
+{
+    struct partition partition = {
+        .name = str_copy(name),
+        .volume = build_volume_of(build, name),
+        .is_dynamic = is_dynamic(build, name),
+    };
+    classify(build, &partition);
+    if (partition.kind == PARTITION_FILE_SYSTEM)
+        partition.area = add_area_of(build, &partition);
+    LIST_PUSH(&build->partitions, partition);
+}
+
+static bool find_names(const struct build *build, struct strings *names, struct err *err)
+{
+    SCOPED_STRINGS dynamic = dynamic_names(build);
+    for (size_t i = 0; i < dynamic.count; i++)
+        add_name(names, dynamic.items[i]);
+    add_names_of_settings(build, names);
+    add_names_of_folders(build, names);
+    for (size_t i = 0; i < ARRAY_COUNT(IMAGE_FOLDERS); i++)
+        add_names_of_images(build, IMAGE_FOLDERS[i], names);
+    if (!read_ab_names(build, names, err))
+        return false;
+    return names->count <= PARTITION_LIMIT ||
+           err_set(err, "%s: over the limit of %d partitions", build->origin, PARTITION_LIMIT);
+}
+
+bool build_list_partitions(struct build *build, struct err *err)
+{
+    build_free_partitions(build);
+    SCOPED_STRINGS names = {0};
+    if (!find_names(build, &names, err))
+        return false;
+    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+        const struct standard_partition *standard = &STANDARD_PARTITIONS[i];
+        if (standard->is_always_listed || strings_contain(&names, standard->name))
+            add_partition(build, standard->name);
+    }
+    for (size_t i = 0; i < names.count; i++) {
+        if (!standard_partition(names.items[i]))
+            add_partition(build, names.items[i]);
+    }
+    for (size_t i = 0; i < ARRAY_COUNT(ROOT_AREAS); i++)
+        add_area(build, ROOT_AREAS[i].folder, "", ROOT_AREAS[i].config_path);
+    return build_find_verification(build, err);
+}
+
+void build_free_partitions(struct build *build)
+{
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        struct partition *partition = &build->partitions.items[i];
+        free(partition->name);
+        free(partition->verification_cause);
+        free(partition->image.made_from);
+        content_free(&partition->image.content);
+    }
+    for (size_t i = 0; i < build->areas.count; i++) {
+        struct area *area = build->areas.items[i];
+        free(area->folder);
+        free(area->name);
+        free(area->config_path);
+        free(area);
+    }
+    build->partitions.count = 0;
+    build->areas.count = 0;
+}
