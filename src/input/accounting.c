@@ -5,6 +5,7 @@
 #include "base/files.h"
 #include "base/name_list.h"
 #include "model/board.h"
+#include "model/boot/boot_form.h"
 #include "model/known_names.h"
 #include "model/partitions/fs_settings.h"
 
@@ -28,8 +29,9 @@ static bool is_made_here(const struct build *build, const struct partition *part
 {
     if (partition_stored_image(build, partition))
         return false;
-    return partition_is_boot_or_recovery(partition) ||
-           (partition->writer != WRITTEN_NEVER && build_can_make_image(build, partition));
+    if (partition_is_boot_or_recovery(partition))
+        return build_can_make_boot_image(build, partition->name);
+    return partition->writer != WRITTEN_NEVER && build_can_make_image(build, partition);
 }
 
 /* Whether otaforge makes that partition's image; with NULL, any image of this kind. */

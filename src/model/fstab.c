@@ -188,6 +188,18 @@ void fstab_choose_rows(struct fstab *fstab, const struct props *settings)
     }
 }
 
+const struct volume *fstab_find_partition(const struct fstab *fstab, const char *name)
+{
+    SCOPED_FREE char *mount_point = str_format("/%s", str_equal(name, "userdata") ? "data" : name);
+    const struct volume *volume = fstab_find(fstab, mount_point);
+    /* With system as root, recovery may know it by either name. */
+    if (!volume && str_equal(name, "system"))
+        volume = fstab_find(fstab, "/");
+    if (!volume && str_equal(name, "system"))
+        volume = fstab_find(fstab, "/system_root");
+    return volume;
+}
+
 const char *volume_medium(const struct volume *volume)
 {
     for (size_t i = 0; i < ARRAY_COUNT(MEDIA); i++) {

@@ -31,6 +31,8 @@ bool fstab_parse(struct fstab *fstab, struct span raw, struct err *err);
 void fstab_choose_rows(struct fstab *fstab, const struct props *settings);
 /* The first row for a mount point, or NULL. In a build, that is the row of the build's type. */
 const struct volume *fstab_find(const struct fstab *fstab, const char *mount_point);
+/* The same by a partition's name, such as "userdata". */
+const struct volume *fstab_find_partition(const struct fstab *fstab, const char *name);
 
 /*
  * "EMMC", "MTD" or "BML", as scripts name the medium. NULL for a type that no updater knows. BML is

@@ -9,7 +9,7 @@ source "$ROOT/tests/support/partitions.sh"
 start() {
     make_pair 28 vendor_size=8388608
     add_folder vendor
-    add_fstab_row '/dev/block/by-name/vendor /vendor ext4 ro wait'
+    add_fstab_row /dev/block/by-name/vendor /vendor ext4 wait
     otaforge images -q new --out flash vendor >/dev/null
     cp flash/vendor.img new/
     add_settings vendor_size=9437184

@@ -4,6 +4,8 @@
 source "$(dirname "$0")/../support/cli.sh"
 # shellcheck source=tests/support/partitions.sh
 source "$ROOT/tests/support/partitions.sh"
+# shellcheck source=tests/support/forms.sh
+source "$ROOT/tests/support/forms.sh"
 
 # Usage: check_whole_way NAME  From the products to packages, and a wrong image that must be found.
 check_whole_way() {
@@ -18,7 +20,7 @@ check_whole_way() {
     assert_has "$(unzip -Z1 dist/demo-incremental-1-2.zip)" "$1.transfer.list"
     otaforge verify -q dist/demo-incremental-1-2.zip --source old.zip --target new.zip --power-cuts
 
-    unzip -p old.zip "IMAGES/$1.img" | replace_entry new.zip "IMAGES/$1.img"
+    unzip -p old.zip "IMAGES/$1.img" | put_in_zip new.zip "IMAGES/$1.img"
     expect_error "/$1: wrong content" otaforge verify dist/demo-ota-2.zip --target new.zip
     expect_error "/$1: wrong content" \
         otaforge verify dist/demo-incremental-1-2.zip --source old.zip --target new.zip
@@ -35,7 +37,7 @@ test_a_dynamic_partition_that_the_source_never_mentions() {
 test_a_static_partition_that_the_source_never_mentions() {
     make_pair 28 quince_size=8388608
     add_folder quince
-    add_fstab_row '/dev/block/mmcblk0p31 /quince ext4 defaults wait'
+    add_fstab_row /dev/block/mmcblk0p31 /quince ext4 wait
     check_whole_way quince
     assert_has "$(script_of dist/demo-ota-2.zip)" 'block_image_update("/dev/block/mmcblk0p31"'
     assert_equal flash/quince.img "$(otaforge images -q new --out flash quince)"
@@ -57,8 +59,8 @@ test_no_package_writes_the_devices_own_data() {
     make_pair 28 persist_size=8388608 persist_fs_type=ext4 nvdata_fs_type=ext4
     add_folder persist
     add_folder nvdata
-    add_fstab_row '/dev/block/by-name/persist /persist ext4 defaults wait'
-    add_fstab_row '/dev/block/by-name/nvdata /nvdata ext4 defaults wait,formattable'
+    add_fstab_row /dev/block/by-name/persist /persist ext4 wait
+    add_fstab_row /dev/block/by-name/nvdata /nvdata ext4 wait,formattable
     expect_status 0 otaforge otapackage new --out dist -k "$TESTKEY"
     assert_has "$OUTPUT" 'not checked: nvdata, which the package does not write'
     assert_lacks "$(script_of dist/demo-ota-2.zip)" persist nvdata
@@ -70,7 +72,7 @@ test_a_build_without_vendor_leaves_the_rest_of_super_alone() {
         make_pair 30
         add_folder product
         noise 5 9000000 >new/product/large
-        add_fstab_row 'vendor /vendor ext4 ro wait,logical'
+        add_fstab_row vendor /vendor ext4 wait,logical
         make_dynamic "$listed"
         store_pair
         otaforge ota -q --check -k "$TESTKEY" new.zip full.zip
@@ -81,7 +83,7 @@ test_a_build_without_vendor_leaves_the_rest_of_super_alone() {
     done
     printf '%s\n' remove_all_groups 'add_group main 134217728' 'add system main' 'add product main' \
         "$(unzip -p full.zip dynamic_partitions_op_list)" |
-        replace_entry full.zip dynamic_partitions_op_list
+        put_in_zip full.zip dynamic_partitions_op_list
     expect_error '/vendor: wrong dynamic partition' \
         otaforge verify --no-signature full.zip --target new.zip
 }
@@ -89,7 +91,7 @@ test_a_build_without_vendor_leaves_the_rest_of_super_alone() {
 test_an_incremental_to_a_build_without_vendor_keeps_the_old_one() {
     make_pair 29
     add_folder vendor
-    add_fstab_row 'vendor /vendor ext4 ro wait,logical'
+    add_fstab_row vendor /vendor ext4 wait,logical
     make_dynamic system vendor
     rm -r new/vendor
     set_prop new/misc_info.txt system_size 20971520
@@ -117,7 +119,7 @@ test_retrofit_dynamic_partitions() {
 
 test_verify_names_an_image_that_nothing_writes_and_compares_one_that_is_written() {
     make_pair 28
-    add_fstab_row '/dev/block/by-name/dtbo /dtbo emmc defaults defaults'
+    add_fstab_row /dev/block/by-name/dtbo /dtbo emmc
     noise 1 5000 >old/dtbo.img
     noise 2 5000 >new/dtbo.img
     noise 3 4096 | tee old/vbmeta.img >new/vbmeta.img
@@ -131,8 +133,8 @@ test_verify_names_an_image_that_nothing_writes_and_compares_one_that_is_written(
     expect_status 0 otaforge ota --check -k "$TESTKEY" --install_image dtbo \
         --install_image vbmeta=/dev/block/sde9 new.zip full.zip
     assert_has "$OUTPUT" Verified
-    replace_entry new.zip IMAGES/dtbo.img <old/dtbo.img
-    replace_entry new.zip IMAGES/vbmeta.img <old/dtbo.img
+    put_in_zip new.zip IMAGES/dtbo.img <old/dtbo.img
+    put_in_zip new.zip IMAGES/vbmeta.img <old/dtbo.img
     expect_error '/dtbo: wrong image' otaforge verify full.zip --target new.zip
     assert_has "$OUTPUT" '/dev/block/sde9: wrong image'
 }
@@ -153,7 +155,7 @@ def IncrementalOTA_InstallEnd(info):
 PYTHON
     expect_status 0 otaforge ota --check -k "$TESTKEY" -s releasetools.py -i old new inc.zip
     assert_has "$OUTPUT" 'not checked: dtbo, whose update is not simulated'
-    add_fstab_row '/dev/block/by-name/dtbo /dtbo emmc defaults defaults'
+    add_fstab_row /dev/block/by-name/dtbo /dtbo emmc
     expect_status 0 otaforge ota --check -k "$TESTKEY" -s releasetools.py -i old new inc.zip
     assert_has "$OUTPUT" Verified
 }
@@ -199,6 +201,13 @@ test_a_hash_tree_that_only_the_fstab_asks_for() {
     echo '/dev/block/by-name/system /system ext4 ro wait,avb' >new/root/fstab.board
     expect_error 'system.img needs AVB data ("avb" in BOOT/RAMDISK/fstab.board' \
         otaforge images new --out flash system
+
+    make_pair 28
+    mkdir -p new/system/vendor/etc
+    echo '/dev/block/by-name/system / ext4 ro wait,verify,recoveryonly' >new/system/vendor/etc/fstab.board
+    otaforge images -q new --out flash system
+    sed -i s/,recoveryonly// new/system/vendor/etc/fstab.board
+    expect_error '"verify" in SYSTEM/vendor/etc/fstab.board' otaforge images new --out flash system
 }
 
 test_verity_gives_a_block_package_where_files_would_do() {

@@ -1,28 +1,12 @@
 # shellcheck shell=bash
 # Pairs of products with more partitions than those of testdata/. Source cli.sh first.
 
-# Usage: make_pair SDK [SETTING...]  Makes the products old/ and new/.
-make_pair() {
-    local product
-    rm -rf old new
-    for product in old new; do
-        make_product $product $product "$1"
-        if (($1 >= 29)); then
-            mkdir -p $product/recovery/root/system/etc/security
-            zip -qj $product/recovery/root/system/etc/security/otacerts.zip "$TESTKEY.x509.pem"
-        fi
-    done
-    add_settings "${@:2}"
-}
+# shellcheck source=tests/support/packages.sh
+source "$ROOT/tests/support/packages.sh"
 
 # Usage: add_settings [SETTING...]
 add_settings() {
     printf '%s\n' "$@" | tee -a old/misc_info.txt >>new/misc_info.txt
-}
-
-# Usage: add_fstab_row ROW
-add_fstab_row() {
-    echo "$1" | tee -a old/recovery/root/etc/recovery.fstab >>new/recovery/root/etc/recovery.fstab
 }
 
 # Usage: add_folder NAME  Gives both products a folder of three files, of which one changes.
@@ -50,12 +34,4 @@ store_pair() {
         otaforge target-files -q $product $product.zip
         otaforge add_img_to_target_files -q $product.zip
     done
-}
-
-# Usage: replace_entry ZIP PATH  Gives the entry the bytes of standard input.
-replace_entry() {
-    mkdir -p "entry/$(dirname "$2")"
-    cat >"entry/$2"
-    (cd entry && zip -q "../$1" "$2")
-    rm -r entry
 }

@@ -153,19 +153,6 @@ static bool is_dynamic(const struct build *build, const char *name)
     return strings_contain(&names, name);
 }
 
-const struct volume *build_volume_of(const struct build *build, const char *name)
-{
-    const struct fstab *fstab = &build->fstab;
-    SCOPED_FREE char *mount_point = str_format("/%s", str_equal(name, "userdata") ? "data" : name);
-    const struct volume *volume = fstab_find(fstab, mount_point);
-    /* With system as root, recovery may know it by either name. */
-    if (!volume && str_equal(name, "system"))
-        volume = fstab_find(fstab, "/");
-    if (!volume && str_equal(name, "system"))
-        volume = fstab_find(fstab, "/system_root");
-    return volume;
-}
-
 static bool holds_file_system(const struct volume *volume)
 {
     return volume && is_among(volume->fs_type, IMAGE_TYPES, ARRAY_COUNT(IMAGE_TYPES));

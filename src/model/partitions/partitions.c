@@ -28,6 +28,11 @@ struct boot_images build_boot_images(const struct build *build)
     return (struct boot_images){assembled_bytes(build, "boot"), assembled_bytes(build, "recovery")};
 }
 
+const struct volume *build_volume_of(const struct build *build, const char *name)
+{
+    return fstab_find_partition(&build->fstab, name);
+}
+
 const struct area *build_area_of(const struct build *build, const char *path)
 {
     for (size_t i = 0; i < build->areas.count; i++) {

@@ -11,6 +11,10 @@ static const struct sdk_range HAS_AVB = {26, SDK_NEWEST};
 static const char *const DEFAULT_PROP_PATHS[] = {"BOOT/RAMDISK/default.prop", "ROOT/default.prop",
                                                  "SYSTEM/etc/prop.default"};
 
+static const char *const BOOT_FSTAB_FOLDERS[] = {
+    "BOOT/RAMDISK", "BOOT/RAMDISK/first_stage_ramdisk", "ROOT", "VENDOR/etc", "SYSTEM/vendor/etc",
+};
+
 const char *verification_name(enum verification verification)
 {
     return verification == VERIFIED_BY_AVB ? "AVB" : "verity";
@@ -57,14 +61,15 @@ static void read_fstab_flags(struct build *build, const struct fstab *fstab, con
 {
     for (size_t i = 0; i < build->partitions.count; i++) {
         struct partition *partition = &build->partitions.items[i];
-        if (!partition_is_updated_file_system(partition))
+        const struct volume *volume = fstab_find_partition(fstab, partition->name);
+        if (!partition_is_updated_file_system(partition) || !volume)
             continue;
-        SCOPED_FREE char *mount_point = str_format("/%s", partition->name);
-        const struct volume *volume =
-            fstab == &build->fstab ? partition->volume : fstab_find(fstab, mount_point);
-        if (volume && volume_has_flag(volume, "avb") && release_within(&build->release, HAS_AVB))
+        bool is_skipped_by_init = fstab != &build->fstab && volume_has_flag(volume, "recoveryonly");
+        if (is_skipped_by_init)
+            continue;
+        if (volume_has_flag(volume, "avb") && release_within(&build->release, HAS_AVB))
             verify_by_flag(build, partition, fstab_name, "avb", "avb_enable", VERIFIED_BY_AVB);
-        if (volume && volume_has_flag(volume, "verify") && honours_verify)
+        if (volume_has_flag(volume, "verify") && honours_verify)
             verify_by_flag(build, partition, fstab_name, "verify", "verity", VERIFIED_BY_VERITY);
     }
 }
@@ -125,5 +130,9 @@ bool build_find_verification(struct build *build, struct err *err)
     if (!find_if_verify_counts(build, &honours_verify, err))
         return false;
     read_fstab_flags(build, &build->fstab, "recovery.fstab", honours_verify);
-    return read_boot_fstabs(build, "BOOT/RAMDISK", honours_verify, err);
+    for (size_t i = 0; i < ARRAY_COUNT(BOOT_FSTAB_FOLDERS); i++) {
+        if (!read_boot_fstabs(build, BOOT_FSTAB_FOLDERS[i], honours_verify, err))
+            return false;
+    }
+    return true;
 }
