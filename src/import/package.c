@@ -215,6 +215,9 @@ static void read_other_entries(struct reading *reading)
             rom_put(rom, PLAIN_ENTRIES[i].path, &node->content);
         mark_used(reading, PLAIN_ENTRIES[i].entry);
     }
+    struct subtree install_tools = tree_under(&rom->loose_files, "install");
+    if (install_tools.count > 0)
+        tree_put_subtree(&rom->files, "INSTALL", &install_tools);
     for (size_t i = 0; i < rom->loose_files.nodes.count; i++) {
         const struct node *node = rom->loose_files.nodes.items[i];
         if (node->content.kind == CONTENT_ZIP_ENTRY && node->content.size > 0 &&

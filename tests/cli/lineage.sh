@@ -28,6 +28,15 @@ name_functions() {
     printf '%s\0' package_extract_file "$@" >new/obj/EXECUTABLES/updater_intermediates/updater
 }
 
+test_an_imported_rom_keeps_its_install_folder() {
+    make_pair 25
+    add_install_folder
+    ota -q --backup=true new rom.zip
+    ota -q --check --backup=true rom.zip again.zip
+    assert_equal 'a list' "$(unzip -p again.zip install/etc/models)"
+    assert_in_order "$(script_of again.zip)" "$TOOL, \"backup\"" "$TOOL, \"restore\""
+}
+
 test_install_folder_is_unpacked_for_the_hooks() {
     local sdk package
     run_at_the_end 'run_program("/tmp/install/bin/model.sh");'
