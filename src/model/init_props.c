@@ -194,16 +194,14 @@ void device_identities_free(struct device_identities *identities)
     strings_free(&identities->fingerprints);
 }
 
-static void add_once(struct strings *list, const char *text)
-{
-    if (text && !strings_contain(list, text))
-        strings_add(list, text);
-}
-
 static void add_identity(struct device_identities *identities, const struct props *props)
 {
-    add_once(&identities->devices, props_get(props, "ro.product.device"));
-    add_once(&identities->fingerprints, props_get(props, "ro.build.fingerprint"));
+    const char *device = props_get(props, "ro.product.device");
+    const char *fingerprint = props_get(props, "ro.build.fingerprint");
+    if (device)
+        strings_add_once(&identities->devices, device);
+    if (fingerprint)
+        strings_add_once(&identities->fingerprints, fingerprint);
 }
 
 static struct strings values_of(const struct prop *choice)

@@ -21,17 +21,3 @@ void key_store_add(struct key_store *store, const struct public_key *key)
 {
     LIST_PUSH(store, public_key_share(key));
 }
-
-void key_store_add_signer(struct key_store *store, const struct signer *signer)
-{
-    key_store_add(store, &signer_certificate(signer)->public_key);
-}
-
-bool key_store_add_certificate_file(struct key_store *store, const char *path, struct err *err)
-{
-    SCOPED_CERTIFICATE certificate = {0};
-    if (!certificate_load(&certificate, path, err))
-        return false;
-    key_store_add(store, &certificate.public_key);
-    return true;
-}

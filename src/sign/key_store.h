@@ -20,8 +20,6 @@ void key_store_free(struct key_store *store);
 bool key_store_contains(const struct key_store *store, const struct public_key *key);
 
 void key_store_add(struct key_store *store, const struct public_key *key);
-void key_store_add_signer(struct key_store *store, const struct signer *signer);
-bool key_store_add_certificate_file(struct key_store *store, const char *path, struct err *err);
 /* These two read as a recovery does: one bad key, or none at all, fails the whole file. */
 bool key_store_add_res_keys(struct key_store *store, struct span text, struct err *err);
 bool key_store_add_otacerts(struct key_store *store, struct span zip_bytes, struct err *err);

@@ -87,10 +87,10 @@ test_the_list_of_settings_is_current() {
 test_the_table_has_each_key_that_the_source_reads() {
     make_pair 19
     local key flags=()
-    for key in $(grep -rhoE 'props_(get|is_true)\(&[a-z>.-]*settings, "[a-z_0-9]+"' "$ROOT/src" |
-        cut -d'"' -f2 | sort -u); do
+    while read -r key; do
         flags+=(--set "$key=")
-    done
+    done < <(grep -rhoE 'props_(get|is_true)\(&[a-z>.-]*settings, "[a-z_0-9]+"' "$ROOT/src" |
+        cut -d'"' -f2 | sort -u)
     ((${#flags[@]} > 40))
     expect_status 0 otaforge target-files new new.zip "${flags[@]}" --set typo=
     assert_equal 'typo' "$(sed -n 's/.*--set \(.*\): otaforge does not read.*/\1/p' <<<"$OUTPUT" |

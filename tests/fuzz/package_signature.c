@@ -17,8 +17,11 @@ static const struct key_store *test_key_store(void)
 {
     static struct key_store store;
     struct err err;
-    if (store.count == 0)
-        assert(key_store_add_certificate_file(&store, TEST_CERTIFICATE_PATH, &err));
+    if (store.count == 0) {
+        SCOPED_CERTIFICATE certificate = {0};
+        assert(certificate_load(&certificate, TEST_CERTIFICATE_PATH, &err));
+        key_store_add(&store, &certificate.public_key);
+    }
     return &store;
 }
 
