@@ -4,7 +4,8 @@
 #include "model/boot/boot_files.h"
 
 /* Android 7.1 on keeps a second copy, which a two-step package writes to the boot partition. */
-#define TWO_STEP_RECOVERY "IMAGES/recovery-two-step.img"
+static const char *const TWO_STEP_COPIES[] = {"IMAGES/recovery-two-step.img",
+                                              "OTA/recovery-two-step.img"};
 
 /* The one place where boot images are made. */
 static bool make_boot_image(const struct build *build, const char *name, struct buffer *image,
@@ -77,8 +78,12 @@ static void store_boot_image(struct build *build, const struct partition *partit
     if (image->size == 0)
         return;
     build_put_file(build, path, content_borrow(image));
-    if (str_equal(partition->name, "recovery") && tree_find_file(&build->tree, TWO_STEP_RECOVERY))
-        build_put_file(build, TWO_STEP_RECOVERY, content_borrow(image));
+    if (!str_equal(partition->name, "recovery"))
+        return;
+    for (size_t i = 0; i < ARRAY_COUNT(TWO_STEP_COPIES); i++) {
+        if (tree_find_file(&build->tree, TWO_STEP_COPIES[i]))
+            build_put_file(build, TWO_STEP_COPIES[i], content_borrow(image));
+    }
 }
 
 bool assemble_boot_images(struct assembly *job, struct err *err)

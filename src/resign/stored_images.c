@@ -15,7 +15,8 @@
 static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES"};
 
 static const char *const DERIVED_FILES[] = {"IMAGES/super.img", "OTA/super_*.img",
-                                            "META/care_map.*", "META/vbmeta_digest.txt"};
+                                            "OTA/recovery-two-step.img", "META/care_map.*",
+                                            "META/vbmeta_digest.txt"};
 
 struct image_check {
     const struct build *build;

@@ -89,12 +89,13 @@ test_copies_of_the_old_images_are_left_out_with_a_warning() {
     make_product product new 29
     store
     local name
-    for name in IMAGES/super.img OTA/super_system.img META/care_map.pb IMAGES/super_empty.img; do
+    for name in IMAGES/super.img OTA/super_system.img META/care_map.pb IMAGES/super_empty.img \
+        OTA/recovery-two-step.img; do
         echo old | put_in_zip in.zip "$name"
     done
     expect_status 0 sign in.zip
     assert_has "$OUTPUT" {IMAGES/super.img,OTA/super_system.img,META/care_map.pb}' is left out'
-    assert_equal IMAGES/super_empty.img "$(unzip -Z1 out.zip | grep -E 'super|care_map')"
+    assert_equal IMAGES/super_empty.img "$(unzip -Z1 out.zip | grep -E 'super|care_map|two-step')"
 }
 
 test_an_image_that_would_change_its_form_is_refused() {
