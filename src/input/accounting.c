@@ -213,7 +213,7 @@ static void report(const struct build *build, const char *lead, const struct str
 bool build_account(const struct build *build, const struct props *given,
                    const struct runtime *runtime, struct err *err)
 {
-    static const char *const LISTED_FOLDERS[] = {"META", "IMAGES", "PREBUILT_IMAGES",
+    static const char *const LISTED_FOLDERS[] = {"META", "OTA", "IMAGES", "PREBUILT_IMAGES",
                                                  "BOOTABLE_IMAGES"};
     SCOPED(account_free) struct account account = {.build = build};
     if (build->is_unassembled_product && !account_for_product(&account, err))

@@ -25,6 +25,10 @@ void product_add_line(struct product *product, const char *path, const char *lin
 
 /* The folders and finished images of all partitions but boot and recovery. */
 bool product_add_partitions(struct product *product, struct err *err);
+/* For vendor_boot, init_boot and their like, which are always used as they are. */
+void product_warn_if_ramdisk_image_is_stale(const struct product *product,
+                                            const struct partition *partition,
+                                            const struct node *image);
 /* Stores the releasetools.py that tool_extensions names, so that another machine has it too. */
 bool product_add_hooks(struct product *product, struct err *err);
 /* The kernel and the header's values, for each folder that has a ramdisk. */

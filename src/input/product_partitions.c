@@ -62,6 +62,8 @@ static bool settle_image(struct product *product, const struct partition *partit
     image = partition_stored_image(product->build, partition);
     if (image && image->content.size == 0)
         return err_set(err, "%s: is empty; build or copy it again", image->content.path);
+    if (image && partition->kind == PARTITION_BOOT)
+        product_warn_if_ramdisk_image_is_stale(product, partition, image);
     /* An image with no folder cannot have been made with this build's recovery patch. */
     bool may_depend_on_boot =
         partition->kind == PARTITION_VBMETA || partition_files(product->build, partition).count > 0;

@@ -123,8 +123,12 @@ static const struct known_name TARGET_FILES[] = {
      "META/ab_partitions.txt META/file_contexts META/file_contexts.bin META/filesystem_config.txt "
      "META/NAME_filesystem_config.txt META/root_filesystem_config.txt",
      HONOURED, "Settings, keys, hooks, labels and modes"},
-    {"IMAGES/super.img IMAGES/VerifiedBootParams.textproto IMAGES/*.bpt", NO_BEARING,
-     "Made of the other images, for the factory"},
+    {"OTA/bin OTA/android-info*.txt OTA/recovery-two-step.img", HONOURED,
+     "The updater, and what hooks, fastboot and two-step packages read"},
+    {"OTA/scatter.txt OTA/ota_scatter.txt OTA/SEC_VER.txt OTA/parameter OTA/flash", HONOURED,
+     "MediaTek's and Rockchip's files"},
+    {"IMAGES/super.img OTA/super_*.img IMAGES/VerifiedBootParams.textproto IMAGES/*.bpt",
+     NO_BEARING, "Made of the other images, for the factory"},
     {"META/dynamic_partitions_info.txt META/fastboot-info.txt META/pack_radioimages.txt "
      "META/releasekey.txt META/kernel_configs.txt META/kernel_version.txt META/*_manifest.xml "
      "META/*_matrix.xml META/product_id.txt META/*_version.txt META/vbmeta_digest.txt "
@@ -154,6 +158,8 @@ static const struct known_name PRODUCT[] = {
      "Beside these, each partition has a folder of its name, and may have NAME.img"},
     {"dt.img dtb.img ramdisk.img ramdisk-recovery.img super_empty.img", HONOURED,
      "Parts of the boot images, and the table of dynamic partitions"},
+    {"vendor_ramdisk vendor-ramdisk vendor_kernel_ramdisk", HONOURED,
+     "They are compared with the finished images that hold them"},
     {"userdata.img cache.img persist persist.img metadata.img misc.img secro.img factory.img "
      "system_other system_other.img super.img super_*.img kernel.img",
      NO_BEARING, "No update writes them"},

@@ -10,7 +10,8 @@ test_every_command_names_what_it_does_not_know() {
     sed -i '/ \/system /s/defaults$/wait,medlar=3/' new/recovery/root/etc/recovery.fstab
     echo text >file
     otaforge target-files -q new new.zip --add BOOT/sloe=file --add RECOVERY/rowan=file \
-        --add IMAGES/damson.bin=file --add GREENGAGE/a=file --add META/bullace.txt=file 2>/dev/null
+        --add IMAGES/damson.bin=file --add GREENGAGE/a=file --add META/bullace.txt=file \
+        --add OTA/mirabelle=file 2>/dev/null
     local command
     for command in 'ota new.zip ota.zip' 'images new.zip --out flash' 'target-files new.zip copy.zip' \
         'img_from_target_files new.zip img.zip' 'sign-target-files new.zip signed.zip' \
@@ -18,7 +19,7 @@ test_every_command_names_what_it_does_not_know() {
         # shellcheck disable=SC2086
         expect_status 0 otaforge $command
         assert_has "$OUTPUT" 'left out, since otaforge does not know them' BOOT/sloe RECOVERY/rowan \
-            IMAGES/damson.bin GREENGAGE/ META/bullace.txt 'the setting quince_mode' \
+            IMAGES/damson.bin GREENGAGE/ META/bullace.txt OTA/mirabelle 'the setting quince_mode' \
             'the fstab flag medlar of /system'
     done
 }

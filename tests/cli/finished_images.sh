@@ -32,6 +32,21 @@ open(sys.argv[1], "ab").write(b"AVB0".ljust(4096 - len(footer), b"\0") + footer)
 PYTHON
 }
 
+# Usage: add_ramdisk_fragment IMAGE  Turns a small vendor boot image into one of version 4.
+add_ramdisk_fragment() {
+    python3 - "$1" <<'PYTHON'
+import struct, sys
+image = bytearray(open(sys.argv[1], "rb").read())
+size, = struct.unpack_from("<I", image, 24)
+struct.pack_into("<I", image, 8, 4)
+struct.pack_into("<I", image, 24, size + 100)
+struct.pack_into("<3I", image, 2112, 216, 2, 108)
+image[4096 + size:4096 + size + 100] = b"\xff" * 100
+image += struct.pack("<3I96x3I96x", size, 0, 1, 100, size, 3)
+open(sys.argv[1], "wb").write(image)
+PYTHON
+}
+
 test_a_plain_image_is_made_again_from_its_folder() {
     start
     echo changed >new/vendor/version
@@ -88,6 +103,43 @@ test_an_image_that_cannot_be_read_is_said_to_be_not_compared() {
     package
     cmp shipped.img new/vendor.img
     assert_has "$OUTPUT" 'cannot read this EROFS image; these are newer than the image: vendor/version'
+}
+
+test_vendor_boot_and_init_boot_are_compared_with_their_folders() {
+    local version
+    for version in 3 4; do
+        make_pair 33
+        mkdir -p new/vendor_ramdisk/lib new/ramdisk
+        echo module | tee new/vendor_ramdisk/lib/a.ko >new/vendor_ramdisk/lib/b.ko
+        echo init >new/ramdisk/init
+        noise 1 3000 >new/dtb.img
+        otaforge mkbootfs new/vendor_ramdisk | lz4 -lq >vendor-ramdisk
+        otaforge mkbootfs new/ramdisk | gzip >ramdisk
+        mkbootimg --header_version 3 --kernel new/kernel --ramdisk ramdisk -o new/init_boot.img \
+            --vendor_ramdisk vendor-ramdisk --dtb new/dtb.img --vendor_boot new/vendor_boot.img
+        ((version == 3)) || add_ramdisk_fragment new/vendor_boot.img
+        rm new/kernel
+        expect_status 0 otaforge target-files new new.zip
+        assert_lacks "$OUTPUT" warning
+
+        echo changed | tee new/ramdisk/init >new/vendor_ramdisk/lib/a.ko
+        rm new/vendor_ramdisk/lib/b.ko
+        noise 2 3000 >new/dtb.img
+        expect_status 0 otaforge target-files new new.zip
+        assert_has "$OUTPUT" 'init_boot.img is used as it is, but it is stale: it differs in ramdisk/init;' \
+            'it differs in vendor_ramdisk/lib/a.ko, vendor_ramdisk/lib/b.ko, dtb.img;'
+        truncate -s 4100 new/vendor_boot.img
+        expect_status 0 otaforge target-files new new.zip
+        assert_has "$OUTPUT" 'cannot be compared with vendor_ramdisk/ (it is truncated)'
+    done
+}
+
+test_the_two_step_copy_follows_a_recovery_that_is_made_again() {
+    make_pair 30
+    echo stale >copy
+    otaforge target-files -q new new.zip --add OTA/recovery-two-step.img=copy
+    otaforge add_img_to_target_files -q new.zip
+    cmp <(unzip -p new.zip OTA/recovery-two-step.img) <(unzip -p new.zip IMAGES/recovery.img)
 }
 
 test_an_empty_image_is_refused() {

@@ -1,6 +1,7 @@
 /* A boot image of any header, its trailer, and the wrappers and compression of its ramdisk. */
 #include "image/boot/boot_flags.h"
 #include "image/boot/finished_boot.h"
+#include "image/boot/vendor_boot.h"
 #include "tests/fuzz/fuzz.h"
 
 /* What was read can be described by flags, and written again. */
@@ -26,7 +27,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     SCOPED_FINISHED_BOOT finished = {0};
     buffer_add(&finished.bytes, span_of(data, size));
     if (!finished_boot_parse(&finished, &err)) {
-        ramdisk_unpack(span_of(data, size), &finished.archive, &err);
+        struct vendor_boot vendor = {0};
+        bool is_vendor_boot = vendor_boot_parse(span_of(data, size), &vendor, &err);
+        ramdisk_unpack(is_vendor_boot ? vendor.ramdisk : span_of(data, size), &finished.archive,
+                       &err);
         return 0;
     }
     struct subtree files;

@@ -97,6 +97,8 @@ const struct node *partition_stored_image(const struct build *build,
     /* This folder holds what Android's tools start from, so the partition's own files win. */
     if (!image && partition_files(build, partition).count == 0)
         image = image_in(build, "PREBUILT_IMAGES", partition->name);
+    if (!image && !partition->area)
+        image = image_in(build, "BOOTABLE_IMAGES", partition->name);
     return image;
 }
 

@@ -14,7 +14,8 @@ xz -0 --check=crc32 <cpio >ramdisk.xz
 lzma -0 <cpio >ramdisk.lzma
 "$OTAFORGE" mkbootimg --kernel bare --ramdisk ramdisk.xz --dt bare -o qualcomm
 printf SEANDROIDENFORCE >>qualcomm
-mkbootimg --kernel bare --ramdisk ramdisk.lz4 --header_version 3 -o version-3
+mkbootimg --kernel bare --ramdisk ramdisk.lz4 --header_version 3 -o version-3 \
+    --vendor_ramdisk ramdisk.lz4 --dtb bare --vendor_boot vendor-boot
 {
     head -c 40 version-3
     printf '\4'
