@@ -8,7 +8,7 @@ static bool add_folder(struct product *product, const char *entry, struct err *e
     const char *name = str_equal(entry, "data") ? "userdata" : entry;
     SCOPED_FREE char *folder = partition_folder_name(name);
     return str_equal(entry, "system") || str_equal(entry, "userdata") ||
-           !build_names_file_system(product->build, name) ||
+           !build_claims_folder(product->build, name) ||
            product_add_tree(product, entry, folder, err);
 }
 

@@ -43,6 +43,15 @@ test_a_static_partition_that_the_source_never_mentions() {
     assert_equal flash/quince.img "$(otaforge images -q new --out flash quince)"
 }
 
+test_a_partition_with_no_place_on_the_device_is_named_as_not_checked() {
+    make_pair 30 quince_size=8388608
+    add_folder quince
+    expect_status 0 otaforge otapackage new --out dist -k "$TESTKEY"
+    assert_has "$OUTPUT" '--install_image quince=DEVICE' 'not checked: quince'
+    expect_status 0 otaforge otapackage new --out dist -k "$TESTKEY" --install_image quince=/dev/block/sda7
+    assert_has "$OUTPUT" 'verified: '
+}
+
 test_the_dlkm_partitions() {
     make_pair 33
     add_folder vendor

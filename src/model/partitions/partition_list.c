@@ -164,7 +164,7 @@ static bool has_setting(const struct build *build, const char *name, const char 
     return props_get(&build->settings, key) != NULL;
 }
 
-bool build_names_file_system(const struct build *build, const char *name)
+static bool names_file_system(const struct build *build, const char *name)
 {
     if (!may_name_file_system(name))
         return false;
@@ -172,19 +172,33 @@ bool build_names_file_system(const struct build *build, const char *name)
            has_setting(build, name, "fs_type") || holds_file_system(build_volume_of(build, name));
 }
 
-bool build_names_partition(const struct build *build, const char *name)
+bool build_claims_folder(const struct build *build, const char *name)
+{
+    /* A size alone does not tell a file system from a raw partition, but a folder of files does. */
+    bool has_only_size = may_name_file_system(name) && has_setting(build, name, "size") &&
+                         !build_volume_of(build, name);
+    return has_only_size || names_file_system(build, name);
+}
+
+static bool has_folder(const struct build *build, const char *name)
+{
+    SCOPED_FREE char *folder = partition_folder_name(name);
+    return tree_under(&build->tree, folder).count > 0;
+}
+
+static bool names_partition(const struct build *build, const char *name)
 {
     if (!is_partition_name(name) || is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
         return false;
     return standard_partition(name) || str_starts_with(name, "vbmeta_") ||
-           build_names_file_system(build, name) || has_setting(build, name, "size") ||
+           names_file_system(build, name) || has_setting(build, name, "size") ||
            build_volume_of(build, name);
 }
 
 bool build_may_update_partition(const struct build *build, const char *name)
 {
     const struct standard_partition *standard = standard_partition(name);
-    return standard ? standard->writer != WRITTEN_NEVER : build_names_partition(build, name);
+    return standard ? standard->writer != WRITTEN_NEVER : names_partition(build, name);
 }
 
 static void add_name(struct strings *names, const char *name)
@@ -201,7 +215,7 @@ static void add_names_of_folders(const struct build *build, struct strings *name
         SCOPED_FREE char *device_path = device_path_of(folder);
         const char *name = str_equal(device_path, "/data") ? "userdata" : device_path + 1;
         SCOPED_FREE char *usual_folder = partition_folder_name(name);
-        bool is_wanted = standard_partition(name) || build_names_file_system(build, name);
+        bool is_wanted = standard_partition(name) || build_claims_folder(build, name);
         if (all.nodes[i]->kind == NODE_DIRECTORY && str_equal(folder, usual_folder) && is_wanted)
             add_name(names, name);
         i += tree_under(&build->tree, folder).count;
@@ -286,9 +300,8 @@ static bool belongs_to_build(const struct build *build, const struct partition *
         return true;
     if (!holds_file_system(partition->volume) || volume_has_flag(partition->volume, "formattable"))
         return false;
-    SCOPED_FREE char *folder = partition_folder_name(partition->name);
     SCOPED_STRINGS options = str_split(partition->volume->mount_options, ",");
-    return tree_under(&build->tree, folder).count > 0 || strings_contain(&options, "ro") ||
+    return has_folder(build, partition->name) || strings_contain(&options, "ro") ||
            has_setting(build, partition->name, "fs_type");
 }
 
@@ -302,7 +315,9 @@ static void classify(const struct build *build, struct partition *partition)
         partition->writer = standard->writer;
     } else if (str_starts_with(partition->name, "vbmeta_")) {
         partition->kind = PARTITION_VBMETA;
-    } else if (build_names_file_system(build, partition->name)) {
+    } else if (names_file_system(build, partition->name) ||
+               (has_folder(build, partition->name) &&
+                build_claims_folder(build, partition->name))) {
         partition->kind = PARTITION_FILE_SYSTEM;
         partition->writer =
             belongs_to_build(build, partition) ? WRITTEN_BY_PACKAGE : WRITTEN_ON_REQUEST;

@@ -108,11 +108,12 @@ bool build_shares_super(const struct build *build);
 /* Whether such a build lists the partition, but has nothing to write to it. */
 bool build_leaves_to_device(const struct build *build, const struct partition *partition);
 
-/* For readers, which meet a name before there is a list. Only the settings and the fstab count. */
-bool build_names_file_system(const struct build *build, const char *name);
-bool build_names_partition(const struct build *build, const char *name);
-/* The same, but false for a partition that no update writes. */
+/* These two are for readers, which meet a name before there is a list. */
+/* Whether a folder of that name is a file system's, by the settings and the fstab. */
+bool build_claims_folder(const struct build *build, const char *name);
+/* Whether they name such a partition, and an update may write it. */
 bool build_may_update_partition(const struct build *build, const char *name);
+
 /* Whether Android or a chip's vendor gives the name a meaning. */
 bool is_standard_partition(const char *name);
 /* Whether Android itself has a file system of that name, which packages write. */
