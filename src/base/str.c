@@ -31,6 +31,15 @@ bool str_equal(const char *a, const char *b)
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
+bool str_is_among(const char *text, const char *const *choices, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (str_equal(choices[i], text))
+            return true;
+    }
+    return false;
+}
+
 bool str_starts_with(const char *text, const char *prefix)
 {
     return strncmp(text, prefix, strlen(prefix)) == 0;

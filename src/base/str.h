@@ -12,6 +12,7 @@ char *str_format(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_
 
 /* NULL equals only NULL. */
 bool str_equal(const char *a, const char *b);
+bool str_is_among(const char *text, const char *const *choices, size_t count);
 bool str_starts_with(const char *text, const char *prefix);
 bool str_ends_with(const char *text, const char *suffix);
 /* What follows `prefix` in `text`, or NULL if `text` starts otherwise. */

@@ -5,14 +5,6 @@
 #include "base/files.h"
 #include "model/partitions/fs_settings.h"
 
-struct coverage {
-    struct comparison *comparison;
-    struct build_pair builds;
-    const struct device *wanted;
-    const struct device *found;
-    struct strings *not_checked;
-};
-
 static struct blob *image_of(const struct coverage *job, const struct build *build,
                              const char *name)
 {
@@ -112,17 +104,48 @@ static void cover(const struct coverage *job, const struct partition *row)
             str_format("%s, %s", row->name, why_not_compared(job, row->name, written != NULL)));
 }
 
-void compare_remaining_partitions(struct comparison *comparison, struct build_pair builds,
-                                  const struct device *wanted, const struct device *found,
-                                  struct strings *not_checked)
+/* A build that cannot have a recovery patch does not update recovery. That is no fault. */
+static void excuse_recovery(const struct coverage *job)
 {
-    const struct coverage job = {comparison, builds, wanted, found, not_checked};
-    const struct build *target = builds.target;
-    for (size_t i = 0; i < target->partitions.count; i++)
-        cover(&job, &target->partitions.items[i]);
+    struct blob *image = job->comparison->simulation->new_recovery;
+    struct device_partition *wanted = device_partition_for(job->wanted, "/recovery");
+    const struct device_partition *found = device_partition_for(job->found, "/recovery");
+    if (!image || device_holds_image(found, image))
+        return;
+    if (!wanted) {
+        strings_add(job->not_checked, "recovery, which the fstab does not list");
+    } else if (job->why_recovery_stays && !(found && found->was_written)) {
+        wanted->image = NULL;
+        strings_add_owned(job->not_checked, str_format("recovery, which no patch installs: %s",
+                                                       job->why_recovery_stays));
+    }
+}
 
-    const struct simulation *simulation = comparison->simulation;
-    const struct partition *boot = build_partition(target, "boot");
-    if (simulation->new_boot && !was_compared(&job, boot))
-        strings_add(not_checked, "boot, which the fstab does not list");
+/* Before 5.0, Android's own packages leave vendor out. That is no fault, but nor is it checked. */
+static bool must_compare_vendor(const struct coverage *job)
+{
+    const struct device_partition *vendor = device_partition_for(job->found, "/vendor");
+    const struct build *target = job->builds.target;
+    if (release_has(&target->release, FEATURE_VENDOR_IN_PACKAGES) ||
+        !build_partition(target, "vendor") || (vendor && vendor->was_written))
+        return true;
+    SCOPED_FAULT_LIST faults = {0};
+    struct comparison trial = *job->comparison;
+    trial.faults = &faults;
+    trial.checks_vendor = true;
+    compare_devices(&trial, job->wanted, job->found);
+    return faults.count == 0;
+}
+
+void compare_all_partitions(const struct coverage *job)
+{
+    const struct build *target = job->builds.target;
+    excuse_recovery(job);
+    job->comparison->checks_vendor = must_compare_vendor(job);
+    compare_devices(job->comparison, job->wanted, job->found);
+    for (size_t i = 0; i < target->partitions.count; i++)
+        cover(job, &target->partitions.items[i]);
+    if (job->comparison->simulation->new_boot &&
+        !was_compared(job, build_partition(target, "boot")))
+        strings_add(job->not_checked, "boot, which the fstab does not list");
 }

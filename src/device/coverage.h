@@ -5,12 +5,16 @@
 #include "device/compare.h"
 #include "device/provision.h"
 
-/*
- * Call it after compare_devices. It compares the images that hooks or --install_image write, and
- * adds a phrase to `not_checked` for each partition that is still not compared.
- */
-void compare_remaining_partitions(struct comparison *comparison, struct build_pair builds,
-                                  const struct device *wanted, const struct device *found,
-                                  struct strings *not_checked);
+struct coverage {
+    struct comparison *comparison;
+    struct build_pair builds;
+    struct device *wanted;
+    const struct device *found;
+    const char *why_recovery_stays; /* NULL if the first boot or the package must write it */
+    struct strings *not_checked;    /* gets a phrase for each partition that was not compared */
+};
+
+/* Compares the devices, and also the images that hooks or --install_image write. */
+void compare_all_partitions(const struct coverage *job);
 
 #endif

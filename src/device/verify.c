@@ -319,39 +319,6 @@ static void settle_ignored_failures(struct verifier *verifier, bool had_effect)
     }
 }
 
-/* A build that cannot have a recovery patch does not update recovery. That is no fault. */
-static void excuse_recovery(struct verifier *verifier)
-{
-    struct blob *image = verifier->simulation.new_recovery;
-    struct device_partition *wanted = device_partition_for(&verifier->wanted, "/recovery");
-    const struct device_partition *found = device_partition_for(&verifier->started, "/recovery");
-    struct strings *not_checked = &verifier->report->not_checked;
-    if (!image || device_holds_image(found, image))
-        return;
-    if (!wanted) {
-        strings_add(not_checked, "recovery, which the fstab does not list");
-    } else if (verifier->why_recovery_stays && !(found && found->was_written)) {
-        wanted->image = NULL;
-        strings_add_owned(not_checked, str_format("recovery, which no patch installs: %s",
-                                                  verifier->why_recovery_stays));
-    }
-}
-
-/* Before 5.0, Android's own packages leave vendor out. That is no fault, but nor is it checked. */
-static bool must_compare_vendor(const struct verifier *verifier, struct comparison trial)
-{
-    const struct device_partition *vendor = device_partition_for(&verifier->started, "/vendor");
-    const struct build *target = verifier->builds.target;
-    if (release_has(&target->release, FEATURE_VENDOR_IN_PACKAGES) ||
-        !build_partition(target, "vendor") || (vendor && vendor->was_written))
-        return true;
-    SCOPED_FAULT_LIST faults = {0};
-    trial.faults = &faults;
-    trial.checks_vendor = true;
-    compare_devices(&trial, &verifier->wanted, &verifier->started);
-    return faults.count == 0;
-}
-
 static void check_contents(struct verifier *verifier)
 {
     const struct build *target = verifier->builds.target;
@@ -371,11 +338,15 @@ static void check_contents(struct verifier *verifier)
         .recovery_script = verifier->recovery_script,
         .recovery_pair_may_differ = target->has_made_recovery_patch,
     };
-    excuse_recovery(verifier);
-    comparison.checks_vendor = must_compare_vendor(verifier, comparison);
-    compare_devices(&comparison, &verifier->wanted, &verifier->started);
-    compare_remaining_partitions(&comparison, verifier->builds, &verifier->wanted,
-                                 &verifier->started, &verifier->report->not_checked);
+    const struct coverage coverage = {
+        .comparison = &comparison,
+        .builds = verifier->builds,
+        .wanted = &verifier->wanted,
+        .found = &verifier->started,
+        .why_recovery_stays = verifier->why_recovery_stays,
+        .not_checked = &verifier->report->not_checked,
+    };
+    compare_all_partitions(&coverage);
     note_limits_of(&verifier->simulation, &comparison);
     settle_ignored_failures(verifier, faults.count > 0);
     conclude(verifier, CHECK_CONTENTS, OUTCOME_PASSED,

@@ -1,6 +1,7 @@
 /* A ROM as fastboot takes it: boot.img, recovery.img, system.img and so on, side by side. */
 #include "import/rom.h"
 #include "import/sparse_chunks.h"
+#include "model/partitions/standard_partitions.h"
 
 static const struct {
     const char *name;

@@ -5,6 +5,7 @@
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "import/rom.h"
+#include "model/partitions/standard_partitions.h"
 
 #define FILE_SYSTEM_LIMIT 128
 

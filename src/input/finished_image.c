@@ -8,6 +8,7 @@
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "model/partitions/fs_settings.h"
+#include "model/partitions/standard_partitions.h"
 #include "tree/tree_compare.h"
 
 #define SUPERBLOCK_OFFSET 1024

@@ -4,6 +4,7 @@
 #include <fnmatch.h>
 
 #include "base/suggest.h"
+#include "model/partitions/standard_partitions.h"
 
 #define PLACEHOLDER "NAME"
 
@@ -34,7 +35,7 @@ static bool matches(const struct build *build, const char *pattern, const char *
     if (!partition_name)
         return false;
     *partition = build_partition(build, partition_name);
-    return *partition || is_standard_partition(partition_name) ||
+    return *partition || standard_partition(partition_name) ||
            build_volume_of(build, partition_name);
 }
 

@@ -2,49 +2,11 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "model/build.h"
+#include "model/partitions/standard_partitions.h"
 #include "model/partitions/verification.h"
 
 #define PARTITION_LIMIT 256
-#define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 #define AB_PARTITIONS_PATH "META/ab_partitions.txt"
-
-struct standard_partition {
-    const char *name;
-    enum partition_kind kind;
-    enum partition_writer writer;
-    bool is_always_listed;
-};
-
-/* The names to which Android or a chip's vendor gives a meaning. A build may have any others. */
-static const struct standard_partition STANDARD_PARTITIONS[] = {
-    {"boot", PARTITION_BOOT, WRITTEN_BY_PACKAGE, true},
-    {"recovery", PARTITION_BOOT, WRITTEN_AT_FIRST_BOOT, true},
-    {"system", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, true},
-    {"vendor", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"product", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"odm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"system_ext", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"product_services", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"vendor_dlkm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"odm_dlkm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"system_dlkm", PARTITION_FILE_SYSTEM, WRITTEN_BY_PACKAGE, false},
-    {"oem", PARTITION_FILE_SYSTEM, WRITTEN_ON_REQUEST, false},
-    {"userdata", PARTITION_FILE_SYSTEM, WRITTEN_NEVER, true},
-    {"cache", PARTITION_FILE_SYSTEM, WRITTEN_NEVER, true},
-    {"secro", PARTITION_FILE_SYSTEM, WRITTEN_NEVER, false},
-    {"persist", PARTITION_OPAQUE, WRITTEN_NEVER, false},
-    {"efs", PARTITION_OPAQUE, WRITTEN_NEVER, false},
-    {"metadata", PARTITION_OPAQUE, WRITTEN_NEVER, false},
-    {"misc", PARTITION_OPAQUE, WRITTEN_NEVER, false},
-    {"system_other", PARTITION_OPAQUE, WRITTEN_NEVER, false},
-    {"factory", PARTITION_BOOT, WRITTEN_NEVER, false},
-    {"init_boot", PARTITION_BOOT, WRITTEN_ON_REQUEST, false},
-    {"vendor_boot", PARTITION_BOOT, WRITTEN_ON_REQUEST, false},
-    {"vendor_kernel_boot", PARTITION_BOOT, WRITTEN_ON_REQUEST, false},
-    {"dtbo", PARTITION_OPAQUE, WRITTEN_ON_REQUEST, false},
-    {"pvmfw", PARTITION_OPAQUE, WRITTEN_ON_REQUEST, false},
-    {"vbmeta", PARTITION_VBMETA, WRITTEN_ON_REQUEST, false},
-};
 
 static const struct {
     const char *folder;
@@ -62,69 +24,9 @@ static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES", "BOOTAB
 static const char *const IMAGE_TYPES[] = {"ext2",  "ext3",     "ext4",   "f2fs",
                                           "erofs", "squashfs", "cramfs", "yaffs2"};
 
-/* In a target-files zip, the folders of these names are not file systems. */
-static const char *const RESERVED_NAMES[] = {
-    "meta", "ota",     "images", "prebuilt_images", "bootable_images", "radio",
-    "root", "install", "data",
-};
-
 /* Images that are other forms of partitions, or several of them in one. */
 static const char *const DERIVED_IMAGES[] = {"super", "super_empty", "unsparse_super_empty",
                                              "recovery-two-step"};
-
-static bool is_among(const char *name, const char *const *names, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (str_equal(names[i], name))
-            return true;
-    }
-    return false;
-}
-
-bool is_partition_name(const char *name)
-{
-    size_t length = strlen(name);
-    return length > 0 && length <= PARTITION_NAME_LIMIT && strspn(name, NAME_BYTES) == length;
-}
-
-static const struct standard_partition *standard_partition(const char *name)
-{
-    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
-        if (str_equal(STANDARD_PARTITIONS[i].name, name))
-            return &STANDARD_PARTITIONS[i];
-    }
-    return NULL;
-}
-
-bool is_standard_partition(const char *name)
-{
-    return standard_partition(name) != NULL;
-}
-
-bool is_standard_file_system(const char *name)
-{
-    const struct standard_partition *standard = standard_partition(name);
-    return standard && standard->kind == PARTITION_FILE_SYSTEM &&
-           standard->writer == WRITTEN_BY_PACKAGE;
-}
-
-struct strings standard_file_systems(void)
-{
-    struct strings names = {0};
-    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
-        if (is_standard_file_system(STANDARD_PARTITIONS[i].name))
-            strings_add(&names, STANDARD_PARTITIONS[i].name);
-    }
-    return names;
-}
-
-bool may_name_file_system(const char *name)
-{
-    const struct standard_partition *standard = standard_partition(name);
-    if (standard)
-        return standard->kind == PARTITION_FILE_SYSTEM;
-    return is_partition_name(name) && !is_among(name, RESERVED_NAMES, ARRAY_COUNT(RESERVED_NAMES));
-}
 
 static struct strings words_of(const struct build *build, const char *key)
 {
@@ -155,7 +57,7 @@ static bool is_dynamic(const struct build *build, const char *name)
 
 static bool holds_file_system(const struct volume *volume)
 {
-    return volume && is_among(volume->fs_type, IMAGE_TYPES, ARRAY_COUNT(IMAGE_TYPES));
+    return volume && str_is_among(volume->fs_type, IMAGE_TYPES, ARRAY_COUNT(IMAGE_TYPES));
 }
 
 static bool has_setting(const struct build *build, const char *name, const char *suffix)
@@ -188,7 +90,7 @@ static bool has_folder(const struct build *build, const char *name)
 
 static bool names_partition(const struct build *build, const char *name)
 {
-    if (!is_partition_name(name) || is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
+    if (!is_partition_name(name) || str_is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
         return false;
     return standard_partition(name) || str_starts_with(name, "vbmeta_") ||
            names_file_system(build, name) || has_setting(build, name, "size") ||
@@ -231,7 +133,7 @@ static void add_names_of_images(const struct build *build, const char *folder,
         if (images.nodes[i]->kind != NODE_FILE || !str_ends_with(file, ".img"))
             continue;
         SCOPED_FREE char *name = str_of_span(span_of(file, strlen(file) - strlen(".img")));
-        if (!is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
+        if (!str_is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
             add_name(names, name);
     }
 }
@@ -239,7 +141,7 @@ static void add_names_of_images(const struct build *build, const char *folder,
 /* has_dtbo=true and vendor_boot=true each promise an image. */
 static void add_names_of_settings(const struct build *build, struct strings *names)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+    for (size_t i = 0; i < STANDARD_PARTITION_COUNT; i++) {
         const char *name = STANDARD_PARTITIONS[i].name;
         SCOPED_FREE char *key = str_format("has_%s", name);
         if (props_is_true(&build->settings, name) || props_is_true(&build->settings, key))
@@ -361,7 +263,7 @@ bool build_list_partitions(struct build *build, struct err *err)
     SCOPED_STRINGS names = {0};
     if (!find_names(build, &names, err))
         return false;
-    for (size_t i = 0; i < ARRAY_COUNT(STANDARD_PARTITIONS); i++) {
+    for (size_t i = 0; i < STANDARD_PARTITION_COUNT; i++) {
         const struct standard_partition *standard = &STANDARD_PARTITIONS[i];
         if (standard->is_always_listed || strings_contain(&names, standard->name))
             add_partition(build, standard->name);

@@ -114,16 +114,7 @@ bool build_claims_folder(const struct build *build, const char *name);
 /* Whether they name such a partition, and an update may write it. */
 bool build_may_update_partition(const struct build *build, const char *name);
 
-/* Whether Android or a chip's vendor gives the name a meaning. */
-bool is_standard_partition(const char *name);
-/* Whether Android itself has a file system of that name, which packages write. */
-bool is_standard_file_system(const char *name);
-struct strings standard_file_systems(void);
-/* False for a name such as "boot" or "meta", whose folder in target-files means something else. */
-bool may_name_file_system(const char *name);
 /* "vendor" gives "VENDOR", and "userdata" gives "DATA". Free the result. */
 char *partition_folder_name(const char *name);
-/* Letters, digits, "_" and "-", up to the limit. */
-bool is_partition_name(const char *name);
 
 #endif

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/str.h"
+#include "model/partitions/standard_partitions.h"
 
 #define NAME_COUNT_LIMIT 128
 /* Every table has this group, with no limit. */

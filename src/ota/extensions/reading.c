@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "input/build_io.h"
+#include "model/partitions/standard_partitions.h"
 #include "ota/extensions/requests.h"
 #include "ota/metadata.h"
 #include "ota/script_steps.h"
