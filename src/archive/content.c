@@ -152,6 +152,31 @@ bool content_stream(const struct content *content, sink_fn sink, void *context, 
     return true;
 }
 
+struct start_reader {
+    struct buffer *bytes;
+    size_t size;
+};
+
+/* Stops the stream, by failing, once it has enough. */
+static bool take_start(void *context, struct span piece, struct err *err)
+{
+    const struct start_reader *reader = context;
+    buffer_add(reader->bytes, span_slice(piece, 0, reader->size - reader->bytes->size));
+    return reader->bytes->size < reader->size || err_set(err, "the start is read");
+}
+
+bool content_load_start(const struct content *content, size_t size, struct buffer *bytes,
+                        struct err *err)
+{
+    struct start_reader reader = {bytes, size};
+    if (content->kind != CONTENT_ZIP_ENTRY) {
+        size = (size_t)MIN(size, content->size);
+        return content_read(content, 0, buffer_resize(bytes, size), size, err);
+    }
+    buffer_resize(bytes, 0);
+    return zipfile_stream(content->entry, take_start, &reader, err) || bytes->size == size;
+}
+
 bool content_hash(const struct content *content, enum hash_kind kind, struct digest *digest,
                   struct err *err)
 {

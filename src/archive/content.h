@@ -51,6 +51,9 @@ void content_free(struct content *content);
 
 /* Replaces `bytes` with all of it, up to FILE_SIZE_LIMIT. */
 bool content_load(const struct content *content, struct buffer *bytes, struct err *err);
+/* Replaces `bytes` with up to `size` of its first bytes. The CRC of a zip entry is not checked. */
+bool content_load_start(const struct content *content, size_t size, struct buffer *bytes,
+                        struct err *err);
 /* Hands it to `sink` in pieces, whatever its size. */
 bool content_stream(const struct content *content, sink_fn sink, void *context, struct err *err);
 /* Reads a range. A zip entry allows none: stream it into an unnamed storage first. */

@@ -68,6 +68,23 @@ static bool decode_header(struct decoder *decoder, struct err *err)
     return true;
 }
 
+struct span sparse_preview(struct span start, uint64_t stored_size, uint64_t *raw_size)
+{
+    *raw_size = stored_size;
+    if (!sparse_has_magic(start))
+        return start;
+    struct decoder decoder = {.stored = content_of_span(start)};
+    struct err damaged;
+    if (!decode_header(&decoder, &damaged))
+        return (struct span){0};
+    *raw_size = decoder.raw_size;
+    struct span chunk = span_from(start, decoder.position);
+    if (chunk.size < CHUNK_HEADER_SIZE || get_le16(chunk.data) != CHUNK_RAW)
+        return (struct span){0};
+    uint64_t size = (uint64_t)get_le32(chunk.data + 4) * decoder.block_size;
+    return span_slice(chunk, decoder.chunk_header_size, (size_t)MIN(size, chunk.size));
+}
+
 static bool decode_chunk(struct decoder *decoder, struct virtual_file *raw, struct err *err)
 {
     uint8_t header[CHUNK_HEADER_SIZE];

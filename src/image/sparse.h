@@ -11,6 +11,12 @@
 bool sparse_has_magic(struct span start);
 
 /*
+ * From the first bytes of a sparse or raw file of `stored_size`: the size of the image that it
+ * holds, and some of that image's first bytes, which may be none.
+ */
+struct span sparse_preview(struct span start, uint64_t stored_size, uint64_t *raw_size);
+
+/*
  * Makes an empty `raw` the image that `stored` holds, be that sparse or raw. `raw` borrows what
  * `stored` refers to. `was_sparse` may be NULL.
  */

@@ -12,6 +12,8 @@
 #include "resign/build_apks.h"
 #include "resign/unsignable.h"
 
+#define SUPERBLOCK_REACH (4 * KIB)
+
 static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES"};
 
 static const char *const DERIVED_FILES[] = {"IMAGES/super.img", "OTA/super_*.img",
@@ -104,6 +106,19 @@ static bool refuse_remaking(const struct build *build, const struct node *image,
         build->origin, image->path, cause);
 }
 
+/* This needs only its start. To open an image of a zip is to inflate all of it. */
+static bool is_only_ext(const struct node *image)
+{
+    SCOPED_BUFFER start = {0};
+    struct err reported_later;
+    uint64_t size = 0;
+    if (!content_load_start(&image->content, SUPERBLOCK_REACH, &start, &reported_later))
+        return false;
+    const struct content raw_start =
+        content_of_span(sparse_preview(buffer_span(&start), image->content.size, &size));
+    return size > 0 && ext_declared_size(&raw_start) == size;
+}
+
 /* The new image must have the form that the device expects of the old one. */
 static bool check_same_form(const struct build *build, const struct partition *partition,
                             const struct node *image, struct err *err)
@@ -111,6 +126,8 @@ static bool check_same_form(const struct build *build, const struct partition *p
     if (partition->verification != VERIFIED_BY_NOTHING)
         return err_set(err, "it needs %s data (%s)", verification_name(partition->verification),
                        partition->verification_cause);
+    if (is_only_ext(image))
+        return true;
     SCOPED_FINISHED_IMAGE finished = {0};
     if (!finished_image_open(&finished, build, partition, &image->content, err))
         return false;
