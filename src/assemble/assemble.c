@@ -9,7 +9,9 @@ static bool fills_images_folder(enum assembly_goal goal)
            goal == ASSEMBLE_RESIGNED;
 }
 
-bool build_can_assemble(const struct build *build, enum assembly_goal goal, struct err *err)
+/* Before long work: fails, naming the cause, if an image of the goal needs verity or AVB data. */
+static bool check_can_make_images(const struct build *build, enum assembly_goal goal,
+                                  struct err *err)
 {
     for (size_t i = 0; i < build->partitions.count; i++) {
         const struct partition *partition = &build->partitions.items[i];
@@ -80,16 +82,15 @@ static bool assemble_other_images(const struct assembly *job, struct err *err)
 
 static bool needs_boot_images(const struct assembly *job)
 {
-    if (job->goal == ASSEMBLE_RESIGNED)
-        return tree_under(&job->build->tree, "IMAGES").count > 0;
-    return job->goal != ASSEMBLE_TREE && job->goal != ASSEMBLE_TREE_FOR_IMAGES;
+    return job->goal != ASSEMBLE_TREE && job->goal != ASSEMBLE_TREE_FOR_IMAGES &&
+           !is_resigned_without_images(job);
 }
 
 bool build_assemble(struct build *build, enum assembly_goal goal, const struct runtime *runtime,
                     struct err *err)
 {
     struct assembly job = {.build = build, .goal = goal, .runtime = runtime};
-    if (!build_can_assemble(build, goal, err) || !assemble_ramdisks(&job, err) ||
+    if (!check_can_make_images(build, goal, err) || !assemble_ramdisks(&job, err) ||
         (needs_boot_images(&job) && !assemble_boot_images(&job, err)) ||
         !assemble_recovery_patch(&job, err))
         return false;

@@ -30,9 +30,6 @@ enum assembly_goal {
  */
 bool build_assemble(struct build *build, enum assembly_goal goal, const struct runtime *runtime,
                     struct err *err);
-/* Fails, naming the cause, if an image of the goal needs verity or AVB data. For before long work.
- */
-bool build_can_assemble(const struct build *build, enum assembly_goal goal, struct err *err);
 /* Lets a copy of a build borrow the boot and recovery images that the original has assembled. */
 void build_borrow_boot_images(struct build *copy, const struct build *original);
 

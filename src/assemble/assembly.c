@@ -4,6 +4,11 @@
 #include "model/boot/boot_form.h"
 #include "model/partitions/fs_settings.h"
 
+bool is_resigned_without_images(const struct assembly *job)
+{
+    return job->goal == ASSEMBLE_RESIGNED && tree_under(&job->build->tree, "IMAGES").count == 0;
+}
+
 char *path_in_images(const struct partition *partition, const char *suffix)
 {
     return str_format("IMAGES/%s%s", partition->name, suffix);
@@ -12,8 +17,7 @@ char *path_in_images(const struct partition *partition, const char *suffix)
 bool goal_stores_image(const struct build *build, const struct partition *partition,
                        enum assembly_goal goal)
 {
-    SCOPED_FREE char *path = path_in_images(partition, ".img");
-    bool is_there = tree_find_file(&build->tree, path) != NULL;
+    bool is_there = build_image_in(build, "IMAGES", partition->name) != NULL;
     switch (goal) {
     case ASSEMBLE_BLOCK_PACKAGE:
         return !is_there && partition_is_updated_file_system(partition);

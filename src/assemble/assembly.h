@@ -11,6 +11,8 @@ struct assembly {
     bool has_boot_images;
 };
 
+/* Whether a build is re-signed that stores no images, and so gains none. */
+bool is_resigned_without_images(const struct assembly *job);
 /* "IMAGES/NAME" and the suffix. Free the result. */
 char *path_in_images(const struct partition *partition, const char *suffix);
 /* Whether BOOTABLE_IMAGES/ has it, which is never made again. */

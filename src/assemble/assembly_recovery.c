@@ -42,7 +42,7 @@ static enum patch_action choose_patch_action(const struct assembly *job,
         return takes_image ? PATCH_REPLACE_IF_STALE : PATCH_REPLACE;
     }
     /* A build that came without the pair gets none by re-signing, unless an image needs one. */
-    if (job->goal == ASSEMBLE_RESIGNED && tree_under(&build->tree, "IMAGES").count == 0)
+    if (is_resigned_without_images(job))
         return tree_find_file(&build->tree, paths->payload) ? PATCH_REPLACE : PATCH_LEAVE;
     if (job->goal == ASSEMBLE_TREE || job->goal == ASSEMBLE_BOOT_IMAGES)
         return PATCH_LEAVE;
@@ -70,7 +70,7 @@ static bool clear_old_pair(const struct assembly *job, const struct recovery_pat
             report_warning(job->runtime,
                            "%s: %s and %s do not build this recovery; the package gets new ones",
                            build->origin, paths->payload, paths->script);
-    } else if (job->goal != ASSEMBLE_RESIGNED || tree_under(&build->tree, "IMAGES").count > 0) {
+    } else if (!is_resigned_without_images(job)) {
         recovery_patch_remove(build);
     }
     return true;

@@ -22,11 +22,7 @@ static const char *const PAIR_PATHS[] = {
 
 bool is_recovery_patch_path(const char *path)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(PAIR_PATHS); i++) {
-        if (str_equal(PAIR_PATHS[i], path))
-            return true;
-    }
-    return false;
+    return str_is_among(path, PAIR_PATHS, ARRAY_COUNT(PAIR_PATHS));
 }
 
 /* The file that applypatch is given beside boot, or NULL. */
@@ -55,11 +51,8 @@ static bool mentions_sha1(const struct buffer *script, struct span image)
 /* From Android 11 on, a device's zlib may deflate to other bytes than ours. */
 static bool needs_another_zlib(const struct build *build, const struct buffer *patch)
 {
-    struct patch_description description;
-    struct err damaged;
     return !release_has(&build->release, FEATURE_CLASSIC_ZLIB) &&
-           patch_describe(buffer_span(patch), &description, &damaged) &&
-           description.deflate_chunks > 0;
+           patch_has_deflate_chunks(buffer_span(patch));
 }
 
 static bool gives_recovery(const struct boot_images *images, const struct buffer *patch,

@@ -36,6 +36,12 @@ bool span_starts_with(struct span span, struct span prefix)
     return span_equal(span_slice(span, 0, prefix.size), prefix);
 }
 
+bool span_holds_only(struct span span, uint8_t value)
+{
+    return span.size == 0 ||
+           (span.data[0] == value && memcmp(span.data, span.data + 1, span.size - 1) == 0);
+}
+
 bool span_contains(struct span span, struct span needle)
 {
     if (needle.size == 0)

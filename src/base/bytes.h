@@ -24,6 +24,8 @@ struct span span_from(struct span span, size_t offset);
 bool span_equal(struct span a, struct span b);
 bool span_starts_with(struct span span, struct span prefix);
 bool span_contains(struct span span, struct span needle);
+/* True of an empty one too. */
+bool span_holds_only(struct span span, uint8_t value);
 
 /* Growing bytes, empty when zeroed. A NUL always follows them, so text can be read in place. */
 struct buffer {

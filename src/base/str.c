@@ -57,6 +57,12 @@ const char *str_after(const char *text, const char *prefix)
     return str_starts_with(text, prefix) ? text + strlen(prefix) : NULL;
 }
 
+char *str_before(const char *text, const char *suffix)
+{
+    return str_ends_with(text, suffix) ? str_of_span(span_of(text, strlen(text) - strlen(suffix)))
+                                       : NULL;
+}
+
 char *str_trim(char *text)
 {
     while (isspace((unsigned char)*text))

@@ -17,6 +17,8 @@ bool str_starts_with(const char *text, const char *prefix);
 bool str_ends_with(const char *text, const char *suffix);
 /* What follows `prefix` in `text`, or NULL if `text` starts otherwise. */
 const char *str_after(const char *text, const char *prefix);
+/* What precedes `suffix` in `text`, or NULL if `text` ends otherwise. */
+char *str_before(const char *text, const char *suffix);
 /* Cuts blanks off both ends in place, and returns the new start. */
 char *str_trim(char *text);
 

@@ -163,12 +163,10 @@ static bool load_named(const struct applypatch *tool, const char *path, struct b
 static bool needs_another_zlib(const struct simulation *simulation, struct blob *patch)
 {
     SCOPED_BUFFER bytes = {0};
-    struct patch_description description;
     struct err damaged;
     return simulation->release && !release_has(simulation->release, FEATURE_CLASSIC_ZLIB) &&
            patch->kind != BLOB_UNKNOWN && content_load(&patch->content, &bytes, &damaged) &&
-           patch_describe(buffer_span(&bytes), &description, &damaged) &&
-           description.deflate_chunks > 0;
+           patch_has_deflate_chunks(buffer_span(&bytes));
 }
 
 /* In place of such a patch, writes the build's recovery if the script names it and this boot. */

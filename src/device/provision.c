@@ -44,8 +44,7 @@ bool provision_simulation(struct simulation *simulation, struct build_pair build
         return true;
     }
     simulation->knows_build_props = true;
-    const char *oem_keys = props_get(&newest->settings, "oem_fingerprint_properties");
-    simulation->oem_keys = str_split(oem_keys ? oem_keys : "", " ");
+    simulation->oem_keys = props_split(&newest->settings, "oem_fingerprint_properties", " ");
     borrow_boot_images(simulation, builds.source, &simulation->old_boot, &simulation->old_recovery);
     borrow_boot_images(simulation, builds.target, &simulation->new_boot, &simulation->new_recovery);
     return board_of(newest, &simulation->board, err) &&

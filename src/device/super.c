@@ -50,21 +50,15 @@ static struct device_partition *add_partition(struct device *device, const char 
     return partition;
 }
 
-static struct strings words_of(const struct props *settings, const char *key)
-{
-    const char *value = props_get(settings, key);
-    return str_split(value ? value : "", " \t");
-}
-
 bool super_lay_out(struct device *device, const struct props *settings, struct err *err)
 {
     if (!props_is_true(settings, "use_dynamic_partitions"))
         return true;
-    SCOPED_STRINGS groups = words_of(settings, "super_partition_groups");
+    SCOPED_STRINGS groups = props_split(settings, "super_partition_groups", " \t");
     for (size_t i = 0; i < groups.count; i++) {
         SCOPED_FREE char *size_key = str_format("super_%s_group_size", groups.items[i]);
         SCOPED_FREE char *list_key = str_format("super_%s_partition_list", groups.items[i]);
-        SCOPED_STRINGS names = words_of(settings, list_key);
+        SCOPED_STRINGS names = props_split(settings, list_key, " \t");
         uint64_t size_limit;
         if (!props_get_size(settings, size_key, &size_limit, err))
             return false;

@@ -93,11 +93,8 @@ static bool lineage_adds(struct linker *linker, const char *name)
 {
     if (release_has(linker->simulation->release, FEATURE_FILE_PACKAGES))
         return false;
-    for (size_t i = 0; i < ARRAY_COUNT(LINEAGE_FUNCTIONS); i++) {
-        if (str_equal(LINEAGE_FUNCTIONS[i], name))
-            return is_lineage_updater(linker);
-    }
-    return false;
+    return str_is_among(name, LINEAGE_FUNCTIONS, ARRAY_COUNT(LINEAGE_FUNCTIONS)) &&
+           is_lineage_updater(linker);
 }
 
 static void refuse(const struct linker *linker, const struct expr *call, const char *owner)

@@ -247,8 +247,7 @@ static bool open_written_images(struct verifier *verifier, struct fault *fault)
 {
     for (size_t i = 0; i < verifier->started.partitions.count; i++) {
         struct device_partition *partition = verifier->started.partitions.items[i];
-        bool is_raw = str_equal(partition->fs_type, "emmc") ||
-                      str_equal(partition->fs_type, "mtd") || str_equal(partition->fs_type, "bml");
+        bool is_raw = fs_type_is_raw(partition->fs_type);
         if (partition->root || is_raw || (!partition->image && partition->blocks.count == 0))
             continue;
         struct err err;

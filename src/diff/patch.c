@@ -163,3 +163,10 @@ bool patch_describe(struct span patch, struct patch_description *description, st
     };
     return true;
 }
+
+bool patch_has_deflate_chunks(struct span patch)
+{
+    struct patch_description description;
+    struct err damaged;
+    return patch_describe(patch, &description, &damaged) && description.deflate_chunks > 0;
+}

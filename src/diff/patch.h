@@ -31,5 +31,7 @@ struct patch_description {
 
 bool patch_is_known(struct span bytes);
 bool patch_describe(struct span patch, struct patch_description *description, struct err *err);
+/* Whether applying it depends on how zlib deflates. False for a damaged patch. */
+bool patch_has_deflate_chunks(struct span patch);
 
 #endif

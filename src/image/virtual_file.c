@@ -73,12 +73,6 @@ void virtual_file_add_spool(struct virtual_file *file)
     virtual_file_add_range(file, 0, &all, 0, all.size);
 }
 
-static bool is_all_zero(struct span bytes)
-{
-    return bytes.size == 0 ||
-           (bytes.data[0] == 0 && memcmp(bytes.data, bytes.data + 1, bytes.size - 1) == 0);
-}
-
 /* `out` must already hold zeros in that range. */
 static bool write_leaving_holes(struct storage *out, uint64_t offset, struct span bytes,
                                 struct err *err)
@@ -86,7 +80,7 @@ static bool write_leaving_holes(struct storage *out, uint64_t offset, struct spa
     size_t pending = 0;
     for (size_t at = 0; at < bytes.size; at += HOLE_SIZE) {
         struct span unit = span_slice(bytes, at, HOLE_SIZE);
-        if (!is_all_zero(unit))
+        if (!span_holds_only(unit, 0))
             continue;
         if (!storage_write(out, offset + pending, span_slice(bytes, pending, at - pending), err))
             return false;

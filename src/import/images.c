@@ -29,8 +29,8 @@ static bool read_file(struct rom *rom, const struct node *file, struct err *err)
             return true;
         }
     }
-    SCOPED_FREE char *name = str_of_span(span_of(file->path, strcspn(file->path, ".")));
-    if (is_standard_file_system(name) && str_equal(str_after(file->path, name), ".img"))
+    SCOPED_FREE char *name = str_before(file->path, ".img");
+    if (name && is_standard_file_system(name))
         return rom_read_stored_partition(rom, name, &file->content, err);
     for (size_t i = 0; i < ARRAY_COUNT(FIRMWARE_SUFFIXES); i++) {
         if (str_ends_with(file->path, FIRMWARE_SUFFIXES[i]) &&
@@ -47,8 +47,8 @@ static struct strings list_chunked_partitions(const struct tree *images)
     for (size_t i = 0; i < images->nodes.count; i++) {
         SCOPED_FREE char *name = sparse_chunk_partition(images->nodes.items[i]->path);
         SCOPED_FREE char *whole = str_format("%s.img", name ? name : "");
-        if (name && !tree_find_file(images, whole) && !strings_contain(&names, name))
-            strings_add(&names, name);
+        if (name && !tree_find_file(images, whole))
+            strings_add_once(&names, name);
     }
     return names;
 }

@@ -170,11 +170,9 @@ static struct strings file_system_names(const struct reading *reading)
     struct strings names = standard_file_systems();
     const struct tree *entries = &reading->rom->loose_files;
     for (size_t i = 0; i < entries->nodes.count && names.count < FILE_SYSTEM_LIMIT; i++) {
-        const char *path = entries->nodes.items[i]->path;
-        SCOPED_FREE char *name = str_of_span(span_of(path, strcspn(path, ".")));
-        if (str_equal(str_after(path, name), ".transfer.list") && may_name_file_system(name) &&
-            !strings_contain(&names, name))
-            strings_add(&names, name);
+        SCOPED_FREE char *name = str_before(entries->nodes.items[i]->path, ".transfer.list");
+        if (name && may_name_file_system(name))
+            strings_add_once(&names, name);
     }
     return names;
 }

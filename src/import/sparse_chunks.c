@@ -6,7 +6,6 @@
 #include "image/sparse.h"
 
 #define MARK ".img_sparsechunk"
-#define BLOCK_SIZE 4096
 #define CHUNK_COUNT_LIMIT 256
 
 /* Older firmware has no dot before the number. */
@@ -53,7 +52,7 @@ static bool add_chunk(struct rom *rom, const struct node *chunk, struct virtual_
     bool is_sparse = false;
     if (!sparse_open(raw, &chunk->content, &is_sparse, err))
         return false;
-    if (!is_sparse || raw->size % BLOCK_SIZE != 0)
+    if (!is_sparse || raw->size % IMAGE_BLOCK_SIZE != 0)
         return err_set(err, "not a sparse image of 4 KiB blocks");
     if (joined->pieces.count + raw->pieces.count > SPARSE_CHUNK_LIMIT)
         return err_set(err, "the image has more than the limit of %u chunks", SPARSE_CHUNK_LIMIT);
@@ -74,7 +73,7 @@ static bool check_no_overlap(const struct virtual_file *joined, const char *name
         if (offset < before->offset + before->size)
             return err_set(
                 err, "two chunks of %s.img hold block %" PRIu64 ", so they are not of one image",
-                name, offset / BLOCK_SIZE);
+                name, offset / IMAGE_BLOCK_SIZE);
     }
     return true;
 }
@@ -105,7 +104,7 @@ bool rom_read_sparse_chunks(struct rom *rom, const char *name, struct err *err)
     if (!join(rom, name, joined, err))
         return err_wrap(err, "%s", rom->build->origin);
     struct virtual_file *sparse = rom_new_file(rom);
-    sparse_encode(sparse, joined, BLOCK_SIZE, true);
+    sparse_encode(sparse, joined, IMAGE_BLOCK_SIZE, true);
     const struct content stored = virtual_file_content(sparse);
     return rom_read_stored_partition(rom, name, &stored, err);
 }

@@ -14,12 +14,13 @@ static bool add_folder(struct product *product, const char *entry, struct err *e
 
 static bool add_image(struct product *product, const char *entry, struct err *err)
 {
-    SCOPED_FREE char *name = str_of_span(span_of(entry, strcspn(entry, ".")));
+    SCOPED_FREE char *name = str_before(entry, ".img");
+    if (!name)
+        return true;
     SCOPED_FREE char *path = path_join("IMAGES", entry);
     bool is_wanted = build_may_update_partition(product->build, name) && !str_equal(name, "boot") &&
                      !str_equal(name, "recovery");
-    if (!str_equal(str_after(entry, name), ".img") ||
-        !(is_wanted || str_equal(name, "super_empty")))
+    if (!is_wanted && !str_equal(name, "super_empty"))
         return true;
     return tree_find(&product->build->tree, path) ||
            product_add_file(product, path, NULL, entry, err);

@@ -89,15 +89,6 @@ static bool has_magic(struct span start, const char *magic)
     return span_starts_with(start, span_of_text(magic));
 }
 
-static bool is_all_zeros(struct span bytes)
-{
-    for (size_t i = 0; i < bytes.size; i++) {
-        if (bytes.data[i] != 0)
-            return false;
-    }
-    return true;
-}
-
 /* yaffs2 has no magic. Its first object has the root as its parent, and then two erased bytes. */
 static bool looks_like_yaffs2(struct span start)
 {
@@ -115,7 +106,7 @@ static bool is_fs_image(const struct storage *file, struct span start)
 
 static enum file_kind kind_of(const struct storage *file, struct span start)
 {
-    if (is_all_zeros(start))
+    if (span_holds_only(start, 0))
         return FILE_BLANK;
     if (has_magic(start, "PK"))
         return kind_of_zip(file);

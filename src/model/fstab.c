@@ -209,10 +209,14 @@ const char *volume_medium(const struct volume *volume)
     return NULL;
 }
 
+bool fs_type_is_raw(const char *fs_type)
+{
+    return str_equal(fs_type, "emmc") || str_equal(fs_type, "mtd") || str_equal(fs_type, "bml");
+}
+
 bool volume_is_raw(const struct volume *volume)
 {
-    return str_equal(volume->fs_type, "emmc") || str_equal(volume->fs_type, "mtd") ||
-           str_equal(volume->fs_type, "bml");
+    return fs_type_is_raw(volume->fs_type);
 }
 
 bool volume_has_flag(const struct volume *volume, const char *flag)

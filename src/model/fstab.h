@@ -41,6 +41,7 @@ const struct volume *fstab_find_partition(const struct fstab *fstab, const char 
 const char *volume_medium(const struct volume *volume);
 /* Whether it holds an image and no file system. */
 bool volume_is_raw(const struct volume *volume);
+bool fs_type_is_raw(const char *fs_type);
 bool volume_has_flag(const struct volume *volume, const char *flag);
 
 #endif

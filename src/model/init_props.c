@@ -140,11 +140,8 @@ static bool read_system_file(const struct build *build, struct props *props, str
 static bool names_the_device(const char *key)
 {
     const char *name = str_after(key, "ro.product.");
-    for (size_t i = 0; name && i < ARRAY_COUNT(PRODUCT_NAMES); i++) {
-        if (str_equal(name, PRODUCT_NAMES[i]))
-            return true;
-    }
-    return str_equal(key, "ro.build.fingerprint");
+    return str_is_among(name, PRODUCT_NAMES, ARRAY_COUNT(PRODUCT_NAMES)) ||
+           str_equal(key, "ro.build.fingerprint");
 }
 
 static bool read_props(const struct build *build, const struct props *boot_variables,

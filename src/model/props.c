@@ -125,6 +125,12 @@ static char *bare_value(const struct props *props, const char *key)
     return is_quoted ? str_of_span(span_of(bare + 1, length - 2)) : str_copy(bare);
 }
 
+struct strings props_split(const struct props *props, const char *key, const char *separators)
+{
+    const char *value = props_get(props, key);
+    return str_split(value ? value : "", separators);
+}
+
 bool props_is_true(const struct props *props, const char *key)
 {
     SCOPED_FREE char *value = bare_value(props, key);

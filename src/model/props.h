@@ -2,7 +2,7 @@
 #ifndef OTAFORGE_MODEL_PROPS_H
 #define OTAFORGE_MODEL_PROPS_H
 
-#include "base/bytes.h"
+#include "base/str.h"
 
 /* Look-up is linear, so bound it. Real files have a few hundred keys. */
 #define PROPS_LIMIT 10000
@@ -44,6 +44,8 @@ void props_set(struct props *props, const char *key, const char *value);
 void props_set_all(struct props *props, const struct props *overrides);
 /* NULL if the key is missing or its value is empty. */
 const char *props_get(const struct props *props, const char *key);
+/* The value, split as str_split does. A missing key gives no words. */
+struct strings props_split(const struct props *props, const char *key, const char *separators);
 /* Whether the value is "true", "1" or "yes". Like a size, it may have quotes and a comment. */
 bool props_is_true(const struct props *props, const char *key);
 /* Reads a size as str_to_size does. A missing key gives 0. */

@@ -95,8 +95,7 @@ bool identify_build(struct build_identity *identity, const struct build *build,
                     const struct ota_options *options, const struct runtime *runtime,
                     struct err *err)
 {
-    const char *listed = props_get(&build->settings, "ota_override_device");
-    SCOPED_STRINGS listed_devices = str_split(listed ? listed : "", ", ");
+    SCOPED_STRINGS listed_devices = props_split(&build->settings, "ota_override_device", ", ");
     add_other_devices(identity, &listed_devices);
     add_other_devices(identity, &options->device_names);
     props_set_all(&identity->props, &build->props);

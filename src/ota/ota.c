@@ -121,11 +121,6 @@ static bool prepare(struct ota_job *job, struct err *err)
     return check_two_step(job, err) && check_images_to_install(job, err);
 }
 
-bool ota_uses_blocks(const struct ota_options *options, const struct release *release)
-{
-    return options->block || !release_has(release, FEATURE_FILE_PACKAGES);
-}
-
 static bool plan_package(struct ota_job *job, struct block_package *blocks, struct err *err)
 {
     if (job->uses_blocks)

@@ -53,7 +53,6 @@ struct ota_options {
 
 void ota_options_free(struct ota_options *options);
 bool choice_holds(enum choice choice, const struct build *build, const char *setting);
-bool ota_uses_blocks(const struct ota_options *options, const struct release *release);
 
 /*
  * Appends the package to the empty `out`. With no `old` it is a full one. The builds must have been

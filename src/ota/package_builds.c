@@ -9,9 +9,7 @@ static bool has_hash_tree(const struct build *build)
     for (size_t i = 0; i < build->partitions.count; i++) {
         const struct partition *partition = &build->partitions.items[i];
         if (partition_is_updated_file_system(partition) &&
-            partition->verification != VERIFIED_BY_NOTHING &&
-            (partition_files(build, partition).count > 0 ||
-             partition_stored_image(build, partition)))
+            partition->verification != VERIFIED_BY_NOTHING && build_has_image(build, partition))
             return true;
     }
     return false;
@@ -21,7 +19,8 @@ bool package_uses_blocks(const struct ota_options *options, const struct build *
                          const struct build *old)
 {
     const struct build *updater = old && options->downgrade ? old : new;
-    return ota_uses_blocks(options, &updater->release) || has_hash_tree(new);
+    return options->block || !release_has(&updater->release, FEATURE_FILE_PACKAGES) ||
+           has_hash_tree(new);
 }
 
 static bool check_takes_blocks(const struct build *build, struct err *err)

@@ -66,8 +66,7 @@ static bool check_recovery_takes_signer(const struct ota_job *job, struct err *e
 static const char *key_tag_of(const struct build *build)
 {
     static const char *const KEY_TAGS[] = {"test-keys", "dev-keys", "release-keys"};
-    const char *value = props_get(&build->props, "ro.build.tags");
-    SCOPED_STRINGS tags = str_split(value ? value : "", ",");
+    SCOPED_STRINGS tags = props_split(&build->props, "ro.build.tags", ",");
     for (size_t i = 0; i < ARRAY_COUNT(KEY_TAGS); i++) {
         if (strings_contain(&tags, KEY_TAGS[i]))
             return KEY_TAGS[i];

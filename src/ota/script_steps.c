@@ -133,8 +133,7 @@ bool script_format(struct ota_job *job, const char *mount_point, struct err *err
 /* From "ext4=a,b|f2fs=c" in the settings, and a context= of the fstab. Free the result. */
 static char *mount_options_of(const struct build *build, const struct volume *volume)
 {
-    const char *setting = props_get(&build->settings, "recovery_mount_options");
-    SCOPED_STRINGS by_type = str_split(setting ? setting : "", "|");
+    SCOPED_STRINGS by_type = props_split(&build->settings, "recovery_mount_options", "|");
     SCOPED_STRINGS in_fstab = str_split(volume->mount_options, ",");
     SCOPED_FREE char *prefix = str_format("%s=", volume->fs_type);
     SCOPED_STRINGS options = {0};

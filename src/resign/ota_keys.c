@@ -52,8 +52,7 @@ bool ota_keys_find(struct ota_keys *keys, const struct build *build, const struc
     if (chosen->count == 0 && !read_key_list(build, suffixes, &listed, err))
         return false;
     const struct strings *names = chosen->count > 0 ? chosen : &listed;
-    const char *setting = props_get(&build->settings, "extra_recovery_keys");
-    SCOPED_STRINGS extras = str_split(setting ? setting : "", " \t");
+    SCOPED_STRINGS extras = props_split(&build->settings, "extra_recovery_keys", " \t");
     add_certificates(&keys->system, names, map, suffixes);
     add_certificates(&keys->recovery, names, map, suffixes);
     add_certificates(&keys->recovery, &extras, map, suffixes);

@@ -105,8 +105,7 @@ void signatures_list(const struct signature_survey *survey, const struct props *
 
 static bool admits_test_keys(const struct build *build)
 {
-    const char *value = props_get(&build->props, "ro.build.tags");
-    SCOPED_STRINGS tags = str_split(value ? value : "", ",");
+    SCOPED_STRINGS tags = props_split(&build->props, "ro.build.tags", ",");
     return strings_contain(&tags, "test-keys") || strings_contain(&tags, "dev-keys");
 }
 

@@ -177,8 +177,7 @@ bool check_stored_images(const struct build *build, const struct resign_options 
         if (partition_is_boot_or_recovery(partition))
             continue;
         for (size_t k = 0; k < ARRAY_COUNT(IMAGE_FOLDERS); k++) {
-            SCOPED_FREE char *path = str_format("%s/%s.img", IMAGE_FOLDERS[k], partition->name);
-            const struct node *image = tree_find_file(&build->tree, path);
+            const struct node *image = build_image_in(build, IMAGE_FOLDERS[k], partition->name);
             if (image && !check_image(&check, partition, image, err))
                 return false;
         }

@@ -29,19 +29,10 @@ void finished_boot_free(struct finished_boot *finished)
     buffer_free(&finished->bytes);
 }
 
-static bool holds_only(struct span bytes, uint8_t value)
-{
-    for (size_t i = 0; i < bytes.size; i++) {
-        if (bytes.data[i] != value)
-            return false;
-    }
-    return true;
-}
-
 /* An image that was read from a device is as large as its partition. */
 static bool is_padding(struct span bytes)
 {
-    return holds_only(bytes, 0) || holds_only(bytes, ERASED_FLASH);
+    return span_holds_only(bytes, 0) || span_holds_only(bytes, ERASED_FLASH);
 }
 
 enum boot_trailer boot_trailer_of(struct span bytes, const struct boot_image *image)
@@ -103,7 +94,7 @@ static bool check_header(const struct finished_boot *finished, bool id_covers_he
     if (!is_laid_out_alike(bytes, buffer_span(&again)))
         return err_set(err, "it has a vendor's data in its header or between its parts");
     struct span id = boot_image_id(bytes);
-    if (!holds_only(span_from(id, SHA1_ID_SIZE), 0))
+    if (!span_holds_only(span_from(id, SHA1_ID_SIZE), 0))
         return err_set(err, "the id in its header is longer than a SHA-1");
     if (!id_covers_header && span_equal(id, boot_image_id(buffer_span(&again))))
         return err_set(err, "the id in its header is Rockchip's");

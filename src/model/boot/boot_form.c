@@ -79,21 +79,14 @@ struct subtree boot_folder_ramdisk(const struct build *build, const struct boot_
     return tree_under(&build->tree, path);
 }
 
-static const struct node *find_image(const struct build *build, const char *folder,
-                                     const char *name)
-{
-    SCOPED_FREE char *path = str_format("%s/%s.img", folder, name);
-    return tree_find_file(&build->tree, path);
-}
-
 const struct node *build_finished_boot_image(const struct build *build, const char *name)
 {
-    const struct node *image = find_image(build, "BOOTABLE_IMAGES", name);
+    const struct node *image = build_image_in(build, "BOOTABLE_IMAGES", name);
     if (!image)
-        image = find_image(build, "IMAGES", name);
+        image = build_image_in(build, "IMAGES", name);
     /* From a zip without the format mark, devices hold the image that its folder gives. */
     if (!image && (build_gets_corrected_bytes(build) || !build_can_make_boot_image(build, name)))
-        image = find_image(build, "PREBUILT_IMAGES", name);
+        image = build_image_in(build, "PREBUILT_IMAGES", name);
     return image;
 }
 
@@ -145,8 +138,8 @@ static const struct node *find_overlay(const struct build *build, const struct b
         own = boot_folder_file(build, folder, "recovery_dtbo");
     if (own || !asks_for(build, folder, "include_recovery_dtbo"))
         return own;
-    const struct node *prebuilt = find_image(build, "PREBUILT_IMAGES", "dtbo");
-    return prebuilt ? prebuilt : find_image(build, "IMAGES", "dtbo");
+    const struct node *prebuilt = build_image_in(build, "PREBUILT_IMAGES", "dtbo");
+    return prebuilt ? prebuilt : build_image_in(build, "IMAGES", "dtbo");
 }
 
 static const struct node *find_part(const struct build *build, const struct boot_folder *folder,

@@ -3,24 +3,17 @@
 #include "base/str.h"
 #include "model/partitions/verification.h"
 
-/* "system" and "size" give the value of system_size. */
-static const char *setting_of(const struct build *build, const char *name, const char *suffix)
+static bool size_of(const struct build *build, const struct partition *partition,
+                    const char *suffix, uint64_t *size, struct err *err)
 {
-    SCOPED_FREE char *key = str_format("%s_%s", name, suffix);
-    return props_get(&build->settings, key);
-}
-
-static bool size_of(const struct build *build, const char *name, const char *suffix, uint64_t *size,
-                    struct err *err)
-{
-    SCOPED_FREE char *key = str_format("%s_%s", name, suffix);
+    SCOPED_FREE char *key = str_format("%s_%s", partition->name, suffix);
     return build_get_size(build, key, size, err);
 }
 
 /* NULL if nothing names one. */
 static const char *type_name_of(const struct build *build, const struct partition *partition)
 {
-    const char *own = setting_of(build, partition->name, "fs_type");
+    const char *own = partition_setting(build, partition, "fs_type");
     const char *common = props_get(&build->settings, "fs_type");
     if (own)
         return own;
@@ -39,7 +32,7 @@ bool build_can_make_image(const struct build *build, const struct partition *par
     if (partition->writer != WRITTEN_NEVER)
         return has_files;
     /* An ext file system that was sized to fit would leave the user no room. */
-    return setting_of(build, partition->name, "size") ||
+    return partition_setting(build, partition, "size") ||
            (has_files && str_equal(type_name_of(build, partition), "yaffs2"));
 }
 
@@ -91,19 +84,21 @@ static enum fs_packing packing_of(const struct build *build, const char *flag_ke
     return release_has(&build->release, FEATURE_SPARSE_FILL) ? FS_SPARSE : FS_SPARSE_WITHOUT_FILL;
 }
 
-static bool read_ext_options(const struct build *build, const char *name,
+static bool read_ext_options(const struct build *build, const struct partition *partition,
                              struct fs_options *options, struct err *err)
 {
     uint64_t journal_size = 0;
     uint64_t inode_count = 0;
     /* Android's builds write -1 for "no more inodes than needed", which the default covers. */
-    bool has_inode_count = !str_equal(setting_of(build, name, "extfs_inode_count"), "-1");
-    if (!size_of(build, name, "journal_size", &journal_size, err) ||
-        !size_of(build, name, "reserved_size", &options->ext.free_bytes, err) ||
-        (has_inode_count && !size_of(build, name, "extfs_inode_count", &inode_count, err)))
+    bool has_inode_count =
+        !str_equal(partition_setting(build, partition, "extfs_inode_count"), "-1");
+    if (!size_of(build, partition, "journal_size", &journal_size, err) ||
+        !size_of(build, partition, "reserved_size", &options->ext.free_bytes, err) ||
+        (has_inode_count && !size_of(build, partition, "extfs_inode_count", &inode_count, err)))
         return false;
     options->packing = packing_of(build, "extfs_sparse_flag");
-    options->ext.no_journal = journal_size == 0 && setting_of(build, name, "journal_size");
+    options->ext.no_journal =
+        journal_size == 0 && partition_setting(build, partition, "journal_size");
     options->ext.journal_blocks = (uint32_t)MIN(journal_size, UINT32_MAX);
     options->ext.inode_count = (uint32_t)MIN(inode_count, UINT32_MAX);
     return true;
@@ -121,15 +116,15 @@ static bool read_yaffs2_options(const struct build *build, struct fs_options *op
            err_wrap(err, "%s: mkyaffs2_extra_flags", build->origin);
 }
 
-static bool read_squashfs_options(const struct build *build, const char *name,
+static bool read_squashfs_options(const struct build *build, const struct partition *partition,
                                   struct fs_options *options, struct err *err)
 {
     uint64_t block_size = 0;
-    if (!size_of(build, name, "squashfs_block_size", &block_size, err))
+    if (!size_of(build, partition, "squashfs_block_size", &block_size, err))
         return false;
     options->packing = packing_of(build, "squashfs_sparse_flag");
     options->squashfs.block_size = (uint32_t)MIN(block_size, UINT32_MAX);
-    options->squashfs.compressor = setting_of(build, name, "squashfs_compressor");
+    options->squashfs.compressor = partition_setting(build, partition, "squashfs_compressor");
     return true;
 }
 
@@ -153,16 +148,16 @@ bool build_fs_options_as(const struct build *build, const struct partition *part
                        build->origin, name, name);
     if (!fs_type_parse(type, &options->type, err))
         return err_wrap(err, "%s: %s.img", build->origin, name);
-    if (!size_of(build, name, "size", &options->size, err))
+    if (!size_of(build, partition, "size", &options->size, err))
         return false;
     switch (options->type) {
     case FS_YAFFS2:
         return read_yaffs2_options(build, options, err);
     case FS_SQUASHFS:
-        return read_squashfs_options(build, name, options, err);
+        return read_squashfs_options(build, partition, options, err);
     case FS_CRAMFS:
         return true;
     default:
-        return read_ext_options(build, name, options, err);
+        return read_ext_options(build, partition, options, err);
     }
 }

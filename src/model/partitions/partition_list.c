@@ -28,21 +28,15 @@ static const char *const IMAGE_TYPES[] = {"ext2",  "ext3",     "ext4",   "f2fs",
 static const char *const DERIVED_IMAGES[] = {"super", "super_empty", "unsparse_super_empty",
                                              "recovery-two-step"};
 
-static struct strings words_of(const struct build *build, const char *key)
-{
-    const char *value = props_get(&build->settings, key);
-    return str_split(value ? value : "", " \t");
-}
-
 static struct strings dynamic_names(const struct build *build)
 {
     if (!props_is_true(&build->settings, "use_dynamic_partitions"))
         return (struct strings){0};
-    struct strings names = words_of(build, "dynamic_partition_list");
-    SCOPED_STRINGS groups = words_of(build, "super_partition_groups");
+    struct strings names = props_split(&build->settings, "dynamic_partition_list", " \t");
+    SCOPED_STRINGS groups = props_split(&build->settings, "super_partition_groups", " \t");
     for (size_t i = 0; i < MIN(groups.count, PARTITION_LIMIT); i++) {
         SCOPED_FREE char *key = str_format("super_%s_partition_list", groups.items[i]);
-        SCOPED_STRINGS members = words_of(build, key);
+        SCOPED_STRINGS members = props_split(&build->settings, key, " \t");
         for (size_t j = 0; j < MIN(members.count, PARTITION_LIMIT); j++)
             strings_add(&names, members.items[j]);
     }
@@ -105,8 +99,8 @@ bool build_may_update_partition(const struct build *build, const char *name)
 
 static void add_name(struct strings *names, const char *name)
 {
-    if (names->count <= PARTITION_LIMIT && is_partition_name(name) && !strings_contain(names, name))
-        strings_add(names, name);
+    if (names->count <= PARTITION_LIMIT && is_partition_name(name))
+        strings_add_once(names, name);
 }
 
 static void add_names_of_folders(const struct build *build, struct strings *names)
@@ -129,11 +123,9 @@ static void add_names_of_images(const struct build *build, const char *folder,
 {
     struct subtree images = tree_under(&build->tree, folder);
     for (size_t i = 0; i < images.count; i++) {
-        const char *file = subtree_path(&images, images.nodes[i]);
-        if (images.nodes[i]->kind != NODE_FILE || !str_ends_with(file, ".img"))
-            continue;
-        SCOPED_FREE char *name = str_of_span(span_of(file, strlen(file) - strlen(".img")));
-        if (!str_is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
+        SCOPED_FREE char *name = str_before(subtree_path(&images, images.nodes[i]), ".img");
+        if (name && images.nodes[i]->kind == NODE_FILE &&
+            !str_is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
             add_name(names, name);
     }
 }
@@ -149,8 +141,9 @@ static void add_names_of_settings(const struct build *build, struct strings *nam
     }
     if (props_is_true(&build->settings, "avb_building_vbmeta_image"))
         add_name(names, "vbmeta");
-    SCOPED_STRINGS custom = words_of(build, "custom_images_partition_list");
-    SCOPED_STRINGS verified_custom = words_of(build, "avb_custom_images_partition_list");
+    SCOPED_STRINGS custom = props_split(&build->settings, "custom_images_partition_list", " \t");
+    SCOPED_STRINGS verified_custom =
+        props_split(&build->settings, "avb_custom_images_partition_list", " \t");
     for (size_t i = 0; i < custom.count; i++)
         add_name(names, custom.items[i]);
     for (size_t i = 0; i < verified_custom.count; i++)

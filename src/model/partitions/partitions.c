@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "model/boot/boot_form.h"
+#include "model/partitions/fs_settings.h"
 
 const struct partition *build_partition(const struct build *build, const char *name)
 {
@@ -82,7 +83,7 @@ char *partition_folder_name(const char *name)
     return folder;
 }
 
-static const struct node *image_in(const struct build *build, const char *folder, const char *name)
+const struct node *build_image_in(const struct build *build, const char *folder, const char *name)
 {
     SCOPED_FREE char *path = str_format("%s/%s.img", folder, name);
     return tree_find_file(&build->tree, path);
@@ -93,12 +94,12 @@ const struct node *partition_stored_image(const struct build *build,
 {
     if (partition->kind == PARTITION_BOOT)
         return build_finished_boot_image(build, partition->name);
-    const struct node *image = image_in(build, "IMAGES", partition->name);
+    const struct node *image = build_image_in(build, "IMAGES", partition->name);
     /* This folder holds what Android's tools start from, so the partition's own files win. */
     if (!image && partition_files(build, partition).count == 0)
-        image = image_in(build, "PREBUILT_IMAGES", partition->name);
+        image = build_image_in(build, "PREBUILT_IMAGES", partition->name);
     if (!image && !partition->area)
-        image = image_in(build, "BOOTABLE_IMAGES", partition->name);
+        image = build_image_in(build, "BOOTABLE_IMAGES", partition->name);
     return image;
 }
 
@@ -114,13 +115,6 @@ const char *partition_setting(const struct build *build, const struct partition 
 {
     SCOPED_FREE char *key = str_format("%s_%s", partition->name, suffix);
     return props_get(&build->settings, key);
-}
-
-bool partition_size(const struct build *build, const struct partition *partition, uint64_t *size,
-                    struct err *err)
-{
-    SCOPED_FREE char *key = str_format("%s_size", partition->name);
-    return build_get_size(build, key, size, err);
 }
 
 bool partition_is_boot_or_recovery(const struct partition *partition)
@@ -142,21 +136,14 @@ static bool device_has_vendor_partition(const struct build *build)
            (in_system && str_equal(in_system->link_target, "/vendor"));
 }
 
-static bool has_files_or_image(const struct build *build, const struct partition *partition)
-{
-    return partition && (partition_files(build, partition).count > 0 ||
-                         partition_stored_image(build, partition));
-}
-
 bool build_shares_super(const struct build *build)
 {
     return props_is_true(&build->settings, "use_dynamic_partitions") &&
            device_has_vendor_partition(build) &&
-           !has_files_or_image(build, build_partition(build, "vendor"));
+           !build_has_image(build, build_partition(build, "vendor"));
 }
 
 bool build_leaves_to_device(const struct build *build, const struct partition *partition)
 {
-    return partition->is_dynamic && build_shares_super(build) &&
-           !has_files_or_image(build, partition);
+    return partition->is_dynamic && build_shares_super(build) && !build_has_image(build, partition);
 }

@@ -88,6 +88,8 @@ const struct partition *build_partition_holding(const struct build *build, const
 /* "SYSTEM/bin/sh" gives "/system/bin/sh". The path must lie in an area. Free the result. */
 char *device_path_of(const char *path);
 
+/* FOLDER/NAME.img, or NULL. */
+const struct node *build_image_in(const struct build *build, const char *folder, const char *name);
 /* The finished image in BOOTABLE_IMAGES/, IMAGES/ or PREBUILT_IMAGES/ that counts, or NULL. */
 const struct node *partition_stored_image(const struct build *build,
                                           const struct partition *partition);
@@ -96,9 +98,6 @@ struct subtree partition_files(const struct build *build, const struct partition
 /* "size" gives the value of system_size; NULL if it is not set. */
 const char *partition_setting(const struct build *build, const struct partition *partition,
                               const char *suffix);
-/* 0 if the settings do not give it. */
-bool partition_size(const struct build *build, const struct partition *partition, uint64_t *size,
-                    struct err *err);
 /* Whether it is one of the two that otaforge makes from a kernel and a ramdisk for packages. */
 bool partition_is_boot_or_recovery(const struct partition *partition);
 /* Whether it is a file system that packages write. */

@@ -51,8 +51,7 @@ static const struct dynamic_group *find_group(const struct dynamic_layout *layou
 static bool read_names(const struct props *settings, const char *key, struct strings *names,
                        struct err *err)
 {
-    const char *value = props_get(settings, key);
-    *names = str_split(value ? value : "", " \t");
+    *names = props_split(settings, key, " \t");
     if (names->count > NAME_COUNT_LIMIT)
         return err_set(err, "%s has more than %d names", key, NAME_COUNT_LIMIT);
     for (size_t i = 0; i < names->count; i++) {

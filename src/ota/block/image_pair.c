@@ -25,11 +25,6 @@ struct indexing {
     size_t slot_count;
 };
 
-static bool is_all_zeros(const uint8_t *block)
-{
-    return block[0] == 0 && memcmp(block, block + 1, IMAGE_BLOCK_SIZE - 1) == 0;
-}
-
 static bool read_stretch(void *context, size_t index, struct err *err)
 {
     struct indexing *indexing = context;
@@ -43,7 +38,8 @@ static bool read_stretch(void *context, size_t index, struct err *err)
     stretch->prints = mem_alloc(stretch->count, sizeof *stretch->prints);
     for (size_t i = 0; i < stretch->count; i++) {
         const uint8_t *block = bytes.data + i * IMAGE_BLOCK_SIZE;
-        bool zeros = stretch->first + i != 0 && is_all_zeros(block);
+        bool zeros =
+            stretch->first + i != 0 && span_holds_only(span_of(block, IMAGE_BLOCK_SIZE), 0);
         stretch->image->contents[stretch->first + i] = zeros ? HOLDS_ZEROS : HOLDS_UNIQUE;
         if (zeros || !indexing->compares)
             continue;

@@ -12,10 +12,8 @@ static bool check_writable(const struct build *build, const char *mount_point, s
     const struct volume *volume = NULL;
     if (!build_require_volume(build, mount_point, &volume, err))
         return false;
-    for (size_t i = 0; i < ARRAY_COUNT(WRITABLE_TYPES); i++) {
-        if (str_equal(volume->fs_type, WRITABLE_TYPES[i]))
-            return true;
-    }
+    if (str_is_among(volume->fs_type, WRITABLE_TYPES, ARRAY_COUNT(WRITABLE_TYPES)))
+        return true;
     return err_set(err, "%s: %s is %s, where a file-based package cannot write; use --block",
                    build->origin, mount_point, volume->fs_type);
 }
