@@ -159,12 +159,14 @@ static bool is_board_file(const struct board *board, const char *name)
 
 static bool is_claimed_by_partition(const struct build *build, const char *entry, bool is_folder)
 {
-    SCOPED_FREE char *name = str_of_span(span_of(entry, strcspn(entry, ".")));
-    const struct partition *partition =
-        build_partition(build, str_equal(name, "data") ? "userdata" : name);
-    if (!partition)
-        return false;
-    return is_folder ? partition->area != NULL : str_equal(str_after(entry, name), ".img");
+    SCOPED_FREE char *image_name = is_folder ? NULL : str_before(entry, ".img");
+    if (image_name)
+        return build_partition(build, image_name) != NULL;
+    for (size_t i = 0; i < build->areas.count; i++) {
+        if (str_equal(build->areas.items[i]->name, entry))
+            return true;
+    }
+    return false;
 }
 
 /* Of its plain files, only the images can say something about a package. */

@@ -36,6 +36,17 @@ test_a_product_directory_is_accounted_for() {
     assert_lacks "$OUTPUT" symbols debug
 }
 
+test_a_folder_that_only_resembles_a_partitions_is_named() {
+    make_pair 30
+    add_folder system.old
+    add_folder userdata
+    add_folder data
+    noise 1 100 >new/data.img
+    expect_status 0 otaforge target-files new new.zip
+    assert_has "$OUTPUT" 'does not know them: data.img, system.old/, userdata/'
+    assert_has "$(unzip -Z1 new.zip)" DATA/version
+}
+
 test_a_folder_of_an_image_that_is_not_made_is_named() {
     make_pair 30
     echo text >file
