@@ -190,6 +190,9 @@ void fstab_choose_rows(struct fstab *fstab, const struct props *settings)
 
 const struct volume *fstab_find_partition(const struct fstab *fstab, const char *name)
 {
+    /* These are the mount points of userdata and system, and no partitions of their own. */
+    if (str_equal(name, "data") || str_equal(name, "system_root"))
+        return NULL;
     SCOPED_FREE char *mount_point = str_format("/%s", str_equal(name, "userdata") ? "data" : name);
     const struct volume *volume = fstab_find(fstab, mount_point);
     /* With system as root, recovery may know it by either name. */

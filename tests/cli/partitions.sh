@@ -75,6 +75,18 @@ test_no_package_writes_the_devices_own_data() {
     assert_lacks "$(script_of dist/demo-ota-2.zip)" persist nvdata
 }
 
+test_a_mount_points_name_does_not_reach_another_partition() {
+    make_pair 28
+    edit_fstabs 's# /system # /system_root #'
+    noise 1 4096 >image
+    otaforge target-files -q new new.zip --add IMAGES/data.img=image --add RADIO/system_root.img=image
+    expect_error 'no row that says where to write /data' ota --install_image data new.zip never.zip
+    expect_error 'no row that says where to write /system_root' \
+        ota --install_image system_root new.zip never.zip
+    expect_error 'is the partition userdata' \
+        ota --install_image data=/dev/block/by-name/userdata new.zip never.zip
+}
+
 test_a_build_without_vendor_leaves_the_rest_of_super_alone() {
     local listed
     for listed in 'system product' 'system product vendor odm'; do
