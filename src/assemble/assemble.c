@@ -9,10 +9,13 @@ static bool fills_images_folder(enum assembly_goal goal)
            goal == ASSEMBLE_RESIGNED;
 }
 
-/* Before long work: fails, naming the cause, if an image of the goal needs verity or AVB data. */
+/* Before long work: fails, naming the cause, if an image of the goal cannot be made. */
 static bool check_can_make_images(const struct build *build, enum assembly_goal goal,
                                   struct err *err)
 {
+    bool adds_images = goal == ASSEMBLE_MISSING_IMAGES || goal == ASSEMBLE_ALL_IMAGES;
+    if (adds_images && !build_check_has_kernel(build, err))
+        return false;
     for (size_t i = 0; i < build->partitions.count; i++) {
         const struct partition *partition = &build->partitions.items[i];
         if (goal_makes_image(build, partition, goal) && !check_unverified(build, partition, err))

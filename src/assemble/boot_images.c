@@ -9,6 +9,7 @@
 #include "image/boot/rockchip.h"
 #include "image/fs/filesystem.h"
 #include "model/boot/boot_form.h"
+#include "model/partitions/partition_sizes.h"
 
 #define EXT2_BLOCK_SIZE 1024
 
@@ -185,11 +186,14 @@ static bool make_fitting_image(const struct build *build, const char *name,
     if (!build_get_size(build, size_key, &limit, err) ||
         !find_or_assemble(build, name, effort, image, err))
         return false;
-    if (limit > 0 && image->size > limit)
-        return err_set(
-            err, "%s: %s.img is too large: it has %zu bytes, and its partition %" PRIu64 " (%s)",
-            build->origin, name, image->size, limit, size_key);
-    return true;
+    if (limit == 0 || image->size <= limit)
+        return true;
+    /* The setting may have come from a scatter or parameter file, which is then the one to name. */
+    SCOPED_FREE char *file_name = str_format("%s.img", name);
+    if (!build_check_fits(build, name, file_name, image->size, err))
+        return err_wrap(err, "%s", build->origin);
+    return err_set(err, "%s: %s is too large: it has %zu bytes, and its partition %" PRIu64 " (%s)",
+                   build->origin, file_name, image->size, limit, size_key);
 }
 
 bool build_boot_image(const struct build *build, const char *name, struct buffer *image,

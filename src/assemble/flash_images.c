@@ -5,6 +5,7 @@
 #include "assemble/fs_images.h"
 #include "assemble/image_saving.h"
 #include "model/board.h"
+#include "model/partitions/partition_sizes.h"
 
 static bool save_file_list(struct saving *saving, const struct image_output *output,
                            struct err *err)
@@ -136,6 +137,39 @@ bool build_save_images(const struct build *build, const struct image_request *re
         if (names->count > 0 && written->count == count_before)
             return err_set(err, "%s: has nothing to make %s from", build->origin,
                            output->file_name);
+    }
+    return true;
+}
+
+/* A file-based package needs no image, so one that otaforge cannot make is no fault here. */
+static bool can_be_measured(const struct build *build, const struct partition *partition)
+{
+    struct fs_options options;
+    struct err not_made;
+    if (!partition || partition->writer == WRITTEN_NEVER)
+        return false;
+    return !partition->area || partition_stored_image(build, partition) ||
+           (check_unverified(build, partition, &not_made) &&
+            build_fs_options(build, partition, &options, &not_made));
+}
+
+bool build_check_images_fit(const struct build *build, const struct runtime *runtime,
+                            struct err *err)
+{
+    SCOPED(output_list_free) struct output_list outputs = {0};
+    if (!build_has_partition_table(build))
+        return true;
+    if (!list_outputs(&outputs, build, err))
+        return false;
+    const struct image_request nowhere = {.names = &(struct strings){0}};
+    const struct runtime silent = {.pool = runtime->pool};
+    struct saving saving = {.build = build, .request = &nowhere, .runtime = &silent};
+    for (size_t i = 0; i < outputs.count; i++) {
+        const struct image_output *output = &outputs.items[i];
+        SCOPED_FREE char *name = str_before(output->file_name, ".img");
+        if (name && can_be_measured(build, build_partition(build, name)) &&
+            !output->save(&saving, output, err))
+            return false;
     }
     return true;
 }

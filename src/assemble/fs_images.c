@@ -67,6 +67,18 @@ static void warn_if_unlabelled(const struct build *build, const struct runtime *
                        build->origin, build->release.name);
 }
 
+/* Other boards may have a newer kernel, and devices may hold this image, so its bytes stay. */
+static void warn_if_lz4_is_too_new(const struct build *build, const char *name,
+                                   const struct fs_options *options, const struct runtime *runtime)
+{
+    if (options->type == FS_SQUASHFS && !options->squashfs.compressor &&
+        build_predates_squashfs_lz4(build))
+        report_warning(runtime,
+                       "%s: %s.img is packed with LZ4, which Linux mounts only from 3.19 on; most "
+                       "kernels of Android %s need --set %s_squashfs_compressor=gzip",
+                       build->origin, name, build->release.name, name);
+}
+
 bool build_fs_image(const struct build *build, const struct partition *partition,
                     const struct fs_options *options, struct fs_image *image,
                     const struct runtime *runtime, struct err *err)
@@ -87,6 +99,7 @@ bool build_fs_image(const struct build *build, const struct partition *partition
                        name);
     if (!fs_image_build(image, &files, options ? options : &own, runtime, err))
         return err_wrap(err, "%s: %s.img", build->origin, name);
+    warn_if_lz4_is_too_new(build, name, options ? options : &own, runtime);
     if (is_system)
         warn_if_unlabelled(build, runtime);
 

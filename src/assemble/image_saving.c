@@ -36,9 +36,12 @@ bool saving_copy(struct saving *saving, const char *file_name, const char *parti
 {
     const char *path = NULL;
     SCOPED_DRAFT draft = {0};
-    return content->size == 0 ||
-           (check_content_fits(saving->build, file_name, partition, content, err) &&
-            saving_path(saving, file_name, &path, err) && draft_open(&draft, path, err) &&
+    if (content->size == 0)
+        return true;
+    if (!check_content_fits(saving->build, file_name, partition, content, err))
+        return false;
+    return !saving->request->directory ||
+           (saving_path(saving, file_name, &path, err) && draft_open(&draft, path, err) &&
             content_stream(content, storage_sink, &draft.storage, err) &&
             draft_commit(&draft, err));
 }
@@ -54,7 +57,8 @@ bool saving_write_fs(struct saving *saving, const char *file_name, const struct 
                      struct err *err)
 {
     const char *path = NULL;
-    return saving_path(saving, file_name, &path, err) && fs_image_save(image, path, err);
+    return !saving->request->directory ||
+           (saving_path(saving, file_name, &path, err) && fs_image_save(image, path, err));
 }
 
 bool save_ramdisk(struct saving *saving, const struct image_output *output, struct err *err)
@@ -67,7 +71,8 @@ bool save_ramdisk(struct saving *saving, const struct image_output *output, stru
 bool save_boot_image(struct saving *saving, const struct image_output *output, struct err *err)
 {
     SCOPED_BUFFER image = {0};
-    if (!build_load_boot_image(saving->build, output->what, &image, saving->runtime, err))
+    if (!build_check_has_kernel(saving->build, err) ||
+        !build_load_boot_image(saving->build, output->what, &image, saving->runtime, err))
         return false;
     boot_image_warn_if_nearly_full(saving->build, output->what, image.size, saving->runtime);
     return saving_write(saving, output->file_name, output->what, buffer_span(&image), err);

@@ -38,7 +38,7 @@ bool build_save_image_zip(const struct build *build, bool bootable_only, const c
                           const struct runtime *runtime, struct err *err)
 {
     SCOPED_DRAFT draft = {0};
-    if (!draft_open(&draft, path, err))
+    if (!build_check_has_kernel(build, err) || !draft_open(&draft, path, err))
         return false;
     const struct node *info = tree_find_file(&build->tree, "OTA/android-info.txt");
     if (!info)

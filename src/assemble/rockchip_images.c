@@ -1,12 +1,10 @@
 /* The folder that Rockchip's flash tools take. */
-#include <fnmatch.h>
-
 #include "assemble/fs_images.h"
 #include "assemble/image_saving.h"
 #include "assemble/ramdisks.h"
-#include "base/text.h"
 #include "image/boot/rockchip.h"
 #include "model/board.h"
+#include "model/board_scripts.h"
 #include "model/partitions/partition_sizes.h"
 
 /* Room for an incremental's temporary files in an image that is sized to fit. */
@@ -34,13 +32,16 @@ static bool save_boot(struct saving *saving, const struct image_output *output, 
     if (!saving->request->keeps_kernel_apart)
         return save_boot_image(saving, output, err);
     SCOPED_BUFFER ramdisk = {0};
-    return build_ramdisk(saving->build, "boot", &ramdisk, err) &&
+    return build_check_has_kernel(saving->build, err) &&
+           build_ramdisk(saving->build, "boot", &ramdisk, err) &&
            write_as_krnl(saving, output, buffer_span(&ramdisk), err);
 }
 
 static bool save_kernel(struct saving *saving, const struct image_output *output, struct err *err)
 {
     SCOPED_BUFFER kernel = {0};
+    if (!build_check_has_kernel(saving->build, err))
+        return false;
     return !tree_find_file(&saving->build->tree, "BOOT/kernel") ||
            (build_read_file(saving->build, "BOOT/kernel", &kernel, err) &&
             write_as_krnl(saving, output, buffer_span(&kernel), err));
@@ -65,43 +66,6 @@ static bool save_parameter(struct saving *saving, const struct image_output *out
 {
     const struct node *file = tree_find_file(&saving->build->tree, BOARD_PARAMETER_PATH);
     return !file || saving_copy(saving, output->file_name, NULL, &file->content, err);
-}
-
-/* Leaves `*type` alone unless the script has a line "mount TYPE mtd@system ...". */
-static bool read_mounted_type(const struct build *build, const char *script, char **type,
-                              struct err *err)
-{
-    SCOPED_BUFFER text = {0};
-    if (!build_read_text(build, script, &text, err))
-        return false;
-    struct lines lines = lines_of(&text);
-    for (const char *line = lines_next(&lines); line; line = lines_next(&lines)) {
-        SCOPED_STRINGS words = str_split(line, " \t");
-        if (words.count >= 3 && str_equal(words.items[0], "mount") &&
-            str_equal(words.items[2], "mtd@system")) {
-            *type = str_copy(words.items[1]);
-            break;
-        }
-    }
-    return true;
-}
-
-/* The board's own script wins over init.rc, which may still have AOSP's line for yaffs2. */
-static bool find_mounted_type(const struct build *build, char **type, struct err *err)
-{
-    struct subtree root = tree_under(&build->tree, "BOOT/RAMDISK");
-    const char *common_script = NULL;
-    for (size_t i = 0; i < root.count && !*type; i++) {
-        const struct node *node = root.nodes[i];
-        const char *name = subtree_path(&root, node);
-        if (node->kind != NODE_FILE || fnmatch("init*.rc", name, FNM_PATHNAME) != 0)
-            continue;
-        if (str_equal(name, "init.rc"))
-            common_script = node->path;
-        else if (!read_mounted_type(build, node->path, type, err))
-            return false;
-    }
-    return *type || !common_script || read_mounted_type(build, common_script, type, err);
 }
 
 static const struct partition *system_of(const struct saving *saving)
@@ -142,7 +106,7 @@ static bool save_system(struct saving *saving, const struct image_output *output
     if (tree_find_file(&build->tree, "IMAGES/system.img"))
         return save_partition(saving, output, err);
     SCOPED_FREE char *type = NULL;
-    if (!find_mounted_type(build, &type, err))
+    if (!build_mounted_system_type(build, &type, err))
         return false;
     struct fs_options options;
     if (!build_fs_options_as(build, system_of(saving), type, &options, err))

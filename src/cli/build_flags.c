@@ -59,6 +59,7 @@ static void read_file_flags(const struct call *call, struct product_options *pro
     product->android_info = flag_value(call, "android_info");
     product->file_contexts = flag_value(call, "file_contexts");
     product->ota_keys = flag_value(call, "ota_keys");
+    product->names_partition_table = flag_given(call, "scatter") || flag_given(call, "parameter");
     product->radio_images = flag_values(call, "radio");
     product->extras = flag_values(call, "add");
 }

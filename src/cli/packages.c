@@ -3,6 +3,8 @@
 #include "cli/ota_flags.h"
 #include "cli/signing_flags.h"
 #include "device/verify.h"
+#include "input/build_io.h"
+#include "model/board.h"
 #include "ota/package_builds.h"
 #include "ota/package_key.h"
 
@@ -25,6 +27,17 @@ void packager_free(struct packager *packager)
     signer_free_variable(&packager->given_signer);
 }
 
+/* The device was compared with those images, and so not with the files that they should hold. */
+static void add_stale_images(const struct build *build, struct verify_report *report)
+{
+    SCOPED_STRINGS names = props_split(&build->settings, STALE_IMAGES_SETTING, " ");
+    for (size_t i = 0; i < names.count; i++) {
+        if (build_partition(build, names.items[i]))
+            strings_add_owned(&report->not_checked,
+                              str_format("%s.img, which is stale", names.items[i]));
+    }
+}
+
 static bool verify(const struct runtime *runtime, const struct verify_options *options,
                    struct package *package, struct err *err)
 {
@@ -35,6 +48,7 @@ static bool verify(const struct runtime *runtime, const struct verify_options *o
     if (!verify_report_holds(&report, err))
         return err_wrap(err, "%s is not written, since it fails on the simulated device",
                         package->draft.storage.name);
+    add_stale_images(options->target, &report);
     SCOPED_FREE char *unchecked = strings_join(&report.not_checked, "; ");
     SCOPED_FREE char *unsimulated = strings_join(&report.not_simulated, ", ");
     package->is_verified = verify_report_is_complete(&report);
@@ -51,6 +65,8 @@ bool make_package(struct packager *packager, struct build *new, struct build *ol
     struct call *call = packager->call;
     SCOPED_SIGNER default_signer = NULL;
     struct signer_options key_options = signer_options_of(call);
+    if (!build_check_has_kernel(new, err))
+        return false;
     if (!packager->given_signer && !flag_given(call, "no_signing") &&
         !load_default_signer(&default_signer, old ? old : new, &key_options, &call->runtime, err))
         return false;

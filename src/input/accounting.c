@@ -4,6 +4,7 @@
 
 #include "base/files.h"
 #include "base/name_list.h"
+#include "input/board_warnings.h"
 #include "model/board.h"
 #include "model/boot/boot_form.h"
 #include "model/known_names.h"
@@ -233,5 +234,5 @@ bool build_account(const struct build *build, const struct props *given,
     report(build, "left out of images and packages", &account.left_out, runtime);
     report(build, "left out of any image that otaforge makes, which works without them",
            &account.not_in_images, runtime);
-    return true;
+    return build_warn_of_board(build, runtime, err);
 }

@@ -5,6 +5,9 @@
 #include "base/str.h"
 #include "model/build.h"
 
+/* Names the partitions whose finished images differed from their product directory's files. */
+#define STALE_IMAGES_SETTING "otaforge_stale_images"
+
 /* What the command line says of a product directory. NULL means "look in the usual place". */
 struct product_options {
     const char *kernel;
@@ -20,6 +23,7 @@ struct product_options {
     const char *pagesize;
     const char *board;
     const char *ota_keys;
+    bool names_partition_table; /* so the directory's own gives no sizes */
     struct strings radio_images;
     struct strings extras; /* "PATH/IN/ZIP=FILE" */
 };

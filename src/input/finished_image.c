@@ -207,7 +207,8 @@ bool finished_image_warn_if_stale(struct finished_image *image, const char *host
     if (!find_differences(image, &paths, err))
         return err_wrap(err, "%s", host_path);
     SCOPED_FREE char *list = name_list_format(&paths, NAMES_SHOWN);
-    if (paths.count > 0)
+    image->is_stale = paths.count > 0;
+    if (image->is_stale)
         report_warning(runtime,
                        "%s: %s.img is used as it is, since otaforge cannot make its form, but it "
                        "is stale: it differs in %s; build it again",

@@ -12,6 +12,7 @@ struct finished_image {
     struct virtual_file raw;
     const char *type;   /* "ext", "EROFS" or "f2fs"; NULL for any other */
     bool has_more_data; /* behind the file system: a hash tree, or an AVB footer */
+    bool is_stale;      /* finished_image_warn_if_stale found files that differ */
     struct tree files;  /* below "top"; empty unless the image could be read */
 };
 

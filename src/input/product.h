@@ -10,6 +10,9 @@ struct product {
     const struct product_options *options;
     const struct runtime *runtime;
     struct props settings; /* as they will be in META/misc_info.txt */
+    char *kernel;          /* its path on the host; NULL if there is none */
+    /* The partitions whose finished images are used though they differ from the directory. */
+    struct strings stale_images;
     /* Such an image may hold the recovery patch or a digest, which fit only boot.img as it is. */
     bool takes_finished_images;
 };
@@ -26,11 +29,13 @@ void product_add_line(struct product *product, const char *path, const char *lin
 /* The folders and finished images of all partitions but boot and recovery. */
 bool product_add_partitions(struct product *product, struct err *err);
 /* For vendor_boot, init_boot and their like, which are always used as they are. */
-void product_warn_if_ramdisk_image_is_stale(const struct product *product,
+void product_warn_if_ramdisk_image_is_stale(struct product *product,
                                             const struct partition *partition,
                                             const struct node *image);
 /* Stores the releasetools.py that tool_extensions names, so that another machine has it too. */
 bool product_add_hooks(struct product *product, struct err *err);
+/* Sets `kernel`. Fails if there are several, and nothing says which. */
+bool product_find_kernel(struct product *product, struct err *err);
 /* The kernel and the header's values, for each folder that has a ramdisk. */
 bool product_add_boot_parts(struct product *product, struct err *err);
 /* What the board's own tools would add. Call it once the build is interpreted. */

@@ -4,6 +4,8 @@
 #include "base/files.h"
 #include "input/product.h"
 #include "model/board.h"
+#include "model/board_scripts.h"
+#include "model/partitions/fs_settings.h"
 #include "model/partitions/partition_sizes.h"
 
 /* A file that --add or an earlier row put there stays. */
@@ -21,6 +23,28 @@ static bool add_matches(struct product *product, const struct board_file *file,
     return true;
 }
 
+/* As a setting it reaches the zip, where an absent one keeps the meaning that it always had. */
+static bool record_squashfs_compressor(struct build *build, struct err *err)
+{
+    SCOPED_FREE char *mounted_type = NULL;
+    if (!build_mounted_system_type(build, &mounted_type, err))
+        return false;
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        struct fs_options options;
+        struct err not_made;
+        bool is_squashfs = partition->area &&
+                           build_fs_options(build, partition, &options, &not_made) &&
+                           options.type == FS_SQUASHFS;
+        if (str_equal(partition->name, "system") && str_equal(mounted_type, "squashfs"))
+            is_squashfs = true;
+        SCOPED_FREE char *key = str_format("%s_squashfs_compressor", partition->name);
+        if (is_squashfs && !props_get(&build->settings, key))
+            build_set_setting(build, key, "gzip");
+    }
+    return true;
+}
+
 bool product_add_board_files(struct product *product, struct err *err)
 {
     struct build *build = product->build;
@@ -32,5 +56,8 @@ bool product_add_board_files(struct product *product, struct err *err)
         if (!add_matches(product, file, &names, err))
             return false;
     }
-    return build_adopt_partition_sizes(build, product->runtime, err);
+    if (board->packs_squashfs_with_gzip && !record_squashfs_compressor(build, err))
+        return false;
+    return product->options->names_partition_table ||
+           build_adopt_partition_sizes(build, product->runtime, err);
 }

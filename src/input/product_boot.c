@@ -37,7 +37,7 @@ static bool add_kernel(struct product *product, const struct boot_folder *folder
         return true;
     if (is_recovery && product_has_file(product, "recovery_kernel"))
         return add_part(product, folder, "kernel", NULL, "recovery_kernel", err);
-    return add_part(product, folder, "kernel", product->options->kernel, "kernel", err);
+    return add_part(product, folder, "kernel", product->kernel, NULL, err);
 }
 
 static bool add_folder(struct product *product, const struct boot_folder *folder, struct err *err)
@@ -55,10 +55,11 @@ static bool add_folder(struct product *product, const struct boot_folder *folder
 
 bool product_add_boot_parts(struct product *product, struct err *err)
 {
-    if (props_is_true(&product->settings, "no_kernel") ||
-        (!product->options->kernel && !product_has_file(product, "kernel")))
+    if (props_is_true(&product->settings, "no_kernel"))
         return true;
-    for (size_t i = 0; i < BOOT_FOLDER_COUNT; i++) {
+    if (!product_find_kernel(product, err))
+        return false;
+    for (size_t i = 0; product->kernel && i < BOOT_FOLDER_COUNT; i++) {
         bool is_wanted = i == FOLDER_BOOT || tree_find(&product->build->tree, BOOT_FOLDERS[i].path);
         if (is_wanted && !add_folder(product, &BOOT_FOLDERS[i], err))
             return false;

@@ -106,7 +106,7 @@ static bool should_be_made_again(const struct product *product, struct product_i
            boot_check_settings_agree(build, folder, &image->finished, why_not);
 }
 
-static void report_use_as_it_is(const struct product *product, struct product_image *image,
+static void report_use_as_it_is(struct product *product, struct product_image *image,
                                 const char *reason)
 {
     const struct runtime *runtime = product->runtime;
@@ -121,6 +121,8 @@ static void report_use_as_it_is(const struct product *product, struct product_im
     struct err conflict;
     bool is_as_asked = !is_compared ||
                        boot_check_settings_agree(build, image->folder, &image->finished, &conflict);
+    if (differences.count > 0)
+        strings_add(&product->stale_images, image->folder->name);
     if (differences.count > 0)
         report_warning(runtime,
                        "%s is used as it is (%s), but it differs from the directory in %s; build "

@@ -45,6 +45,8 @@ static bool settle_file_system(struct product *product, const struct partition *
     } else if (finished_image_has_other_form(&finished) || is_in_images_folder(product, image)) {
         if (!finished_image_warn_if_stale(&finished, image->content.path, product->runtime, err))
             return false;
+        if (finished.is_stale)
+            strings_add(&product->stale_images, partition->name);
     } else {
         SCOPED_FREE char *path = str_copy(image->path);
         tree_remove(&build->tree, path);

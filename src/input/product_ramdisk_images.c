@@ -99,7 +99,7 @@ static const char *find_folder(const struct product *product, const struct parti
     return NULL;
 }
 
-void product_warn_if_ramdisk_image_is_stale(const struct product *product,
+void product_warn_if_ramdisk_image_is_stale(struct product *product,
                                             const struct partition *partition,
                                             const struct node *image)
 {
@@ -108,6 +108,8 @@ void product_warn_if_ramdisk_image_is_stale(const struct product *product,
     struct err problem;
     bool is_compared = list_differences(product, image, folder, &differences, &problem);
     SCOPED_FREE char *list = name_list_format(&differences, NAMES_SHOWN);
+    if (differences.count > 0)
+        strings_add(&product->stale_images, partition->name);
     if (differences.count > 0)
         report_warning(product->runtime,
                        "%s is used as it is, but it is stale: it differs in %s; build it again",

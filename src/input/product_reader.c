@@ -190,6 +190,14 @@ static void complete_settings(struct build *build)
         build_set_setting(build, "use_set_metadata", "1");
 }
 
+/* As a setting it stays with the zip, so that no package made from that is called verified. */
+static void record_stale_images(const struct product *product)
+{
+    SCOPED_FREE char *names = strings_join(&product->stale_images, " ");
+    if (*names || props_get(&product->build->settings, STALE_IMAGES_SETTING))
+        build_set_setting(product->build, STALE_IMAGES_SETTING, names);
+}
+
 static bool read_product(struct product *product, const struct props *overrides, struct err *err)
 {
     if (!product_has_file(product, "system/build.prop"))
@@ -205,7 +213,10 @@ static bool read_product(struct product *product, const struct props *overrides,
     complete_settings(product->build);
     for (size_t i = 0; i < product->build->areas.count; i++)
         build_write_config(product->build, product->build->areas.items[i]);
-    return product_take_boot_images(product, err) && product_add_board_files(product, err);
+    if (!product_take_boot_images(product, err))
+        return false;
+    record_stale_images(product);
+    return product_add_board_files(product, err);
 }
 
 bool build_read_product(struct build *build, const char *directory,
@@ -216,10 +227,13 @@ bool build_read_product(struct build *build, const char *directory,
     if (!options)
         options = &DEFAULTS;
     build->origin = str_copy(directory);
+    build->is_from_product = true;
     build->is_unassembled_product = true;
     struct product product = {
         .build = build, .directory = directory, .options = &options->product, .runtime = runtime};
     bool ok = read_product(&product, &options->settings, err);
     props_free(&product.settings);
+    free(product.kernel);
+    strings_free(&product.stale_images);
     return ok;
 }

@@ -32,9 +32,12 @@ struct packaged_file {
 #define BOARD_BOOT_LOADER_PATH "uboot.bin"
 #define BOARD_SCATTER_PATH "OTA/scatter.txt"
 #define BOARD_OTA_SCATTER_PATH "OTA/ota_scatter.txt"
+#define BOARD_SECURE_VERSION_PATH "OTA/SEC_VER.txt"
 #define BOARD_PARAMETER_PATH "OTA/parameter"
 /* Finished images that are only passed on to the flash tool. */
 #define BOARD_COPIED_FOLDER "OTA/flash"
+#define BOARD_MISC_IMAGES "misc*.img"
+#define BOARD_PCBA_IMAGES "pcba_*.img"
 
 /* Decides which files `images` writes, and in which form. */
 enum flash_tool {
@@ -50,6 +53,13 @@ struct board {
     bool boot_id_covers_header;
     bool kernel_may_be_krnl; /* in Rockchip's wrapper, which a boot image must not hold */
     bool recovery_drops_root_res;
+    bool needs_kernel;          /* without one, its own tools stop */
+    const char *kernel_pattern; /* another name for a product directory's kernel, or NULL */
+    const char *required_file;  /* in target-files: its own build fails without it. Or NULL */
+    /* Its own tools pack squashfs with gzip, and not with LZ4 as Android's do. */
+    bool packs_squashfs_with_gzip;
+    /* Its kernels have no LZ4 for squashfs in releases whose own build has none. */
+    bool old_kernels_lack_lz4;
     /*
      * Its updater finds an eMMC partition by a bare name, as in the fstab row "/boot emmc boot",
      * through write_raw_image, which takes these aliases. NULL where it cannot.
@@ -66,6 +76,9 @@ bool board_named(const char *name, const struct board **board, struct err *err);
  * come from MediaTek's tools: it has BOOT/ramdisk, or its fstab gives /boot a bare eMMC name.
  */
 bool board_of(const struct build *build, const struct board **board, struct err *err);
+
+/* Fails if the board needs a kernel, and the build has none and does not say no_kernel. */
+bool build_check_has_kernel(const struct build *build, struct err *err);
 
 /* Whether the volume is raw eMMC with a name in place of a device's path. */
 bool volume_has_bare_name(const struct volume *volume);

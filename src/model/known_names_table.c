@@ -28,7 +28,9 @@ static const struct known_name SETTINGS[] = {
      "bootloaders may not know them"},
     {"mkyaffs2_extra_flags", HONOURED, "-c PAGE -s SPARE; the default is 2048 and 64"},
     {"blocksize", HONOURED, "The NAND erase block, for yaffs2's size check"},
-    {"NAME_squashfs_compressor", HONOURED, "lz4 (the default), gzip, xz or zstd"},
+    {"NAME_squashfs_compressor", HONOURED,
+     "lz4, gzip, xz or zstd. The default is lz4, but gzip on Rockchip boards and, before Android "
+     "6.0, on MediaTek's"},
     {"NAME_squashfs_block_size", HONOURED, "The default is 128K"},
     {"system_root_image", HONOURED, "system.img has root/ at its top, and boot.img no ramdisk"},
     {"building_NAME_image", HONOURED,
@@ -73,6 +75,9 @@ static const struct known_name SETTINGS[] = {
     {"vbmeta_digest", HONOURED, "Part of the fingerprint, in a build with ro.build.legacy.id"},
     {"otaforge_format imported_from", HONOURED,
      "Written by otaforge: the zip's format, and how an imported ROM installs its system"},
+    {"otaforge_stale_images", HONOURED,
+     "Written by otaforge: the finished images that differed from the product directory's files. "
+     "Packages of this build are not called verified"},
 
     {"ab_update", REFUSED, "An A/B build takes a payload"},
     {"boot_signer vboot custom_bootimg_mk", REFUSED,

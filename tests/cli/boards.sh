@@ -188,7 +188,9 @@ test_mediatek_sizes_are_held_to_either_scatter_file() {
         otaforge ota out full.zip -u device/kernel
     printf -- '- partition_index: SYS0\n  partition_name: boot\n  partition_size: 0x1000\n' >flash-tool
     expect_error "and its partition 4096" otaforge images out --out flash --scatter flash-tool
-    assert_has "$OUTPUT" "boot.img is too large" "by flash-tool the partition has 4096 bytes"
+    assert_has "$OUTPUT" "boot.img is too large" "(boot in flash-tool)"
+    expect_error "by flash-tool the partition has 4096 bytes" \
+        otaforge images out --out flash --scatter flash-tool --set boot_size=8M
     [[ ! -e flash/boot.img && ! -e full.zip ]]
 }
 
@@ -241,6 +243,158 @@ test_rockchip_from_loose_files_to_verified_packages() {
     package_two_builds -u device/kernel
     assert_has "$(script_of full.zip)" 'write_raw_image(package_extract_file("uboot.img"), "uboot")'
     expect_error "/logo" otaforge ota new.zip x.zip -l device/kernel
+}
+
+test_otapackage_holds_sizes_to_a_named_scatter_file() {
+    make_mediatek
+    stage
+    printf -- '- partition_name: boot\n  partition_size: 0x1000\n' >small-boot
+    expect_error "boot.img is too large" otaforge otapackage out --out dist --scatter small-boot
+    # The files alone would fit, but not their file system.
+    printf -- '- partition_name: system\n  partition_size: 0x200000\n' >small-system
+    expect_error "system.img" otaforge images out --out flash --scatter small-system system
+    expect_error "system.img" otaforge otapackage out --out dist --scatter small-system --no-verify
+    [[ -z $(find . -name '*.zip' -path './dist/*') ]]
+
+    printf -- '- partition_name: system\n  partition_size: 0x2000000\n' >large
+    otaforge otapackage out --out dist --scatter large
+    assert_has "$(unzip -p dist/demo-target_files-1.zip META/misc_info.txt)" system_size=33554432
+    unzip -p dist/demo-ota-1.zip scatter.txt | cmp - device/scatter
+    mv out/ota_scatter.txt .
+    otaforge otapackage out --out named --scatter ota_scatter.txt
+    unzip -p named/demo-ota-1.zip scatter.txt | cmp - device/scatter
+}
+
+test_otapackage_holds_sizes_to_a_named_parameter_file() {
+    make_rockchip ext4
+    stage
+    sed 's/0x800@0x1800/0x2@0x1800/' device/parameter >small
+    expect_error "recovery.img is too large" otaforge otapackage out --out dist --parameter small
+    rm out/parameter
+    otaforge otapackage out --out dist --parameter device/parameter --images
+    cmp dist/parameter device/parameter
+}
+
+test_mediatek_kernel_under_the_projects_name() {
+    make_mediatek
+    stage
+    otaforge images out --out old boot
+    cp old/boot.img out/
+    rm out/kernel
+    noise 3 90000 >out/kernel_demo.bin
+    expect_status 0 otaforge otapackage out --out dist
+    assert_has "$OUTPUT" "verified: "
+    unzip -q dist/demo-ota-1.zip boot.img
+    unpack_bootimg --boot_img boot.img --out parts >/dev/null
+    tail -c +513 parts/kernel | cmp - out/kernel_demo.bin
+
+    noise 4 90000 >out/kernel_other.bin
+    expect_error "several kernels (out/kernel_demo.bin, out/kernel_other.bin)" \
+        otaforge images out --out flash boot
+    otaforge images out --out flash boot --kernel out/kernel_demo.bin
+    cmp flash/boot.img boot.img
+    cp parts/kernel out/kernel
+    expect_status 0 otaforge images out --out copied boot
+    assert_lacks "$OUTPUT" differs
+    cmp copied/boot.img boot.img
+    rm out/kernel_demo.bin
+    expect_status 0 otaforge images out --out copied boot
+    assert_has "$OUTPUT" "out/kernel is used, but it differs from out/kernel_other.bin"
+}
+
+test_a_wrapped_kernel_under_the_projects_name_asks_for_the_board() {
+    make_product out new
+    otaforge mkimage out/kernel KERNEL >out/kernel_demo.bin
+    rm out/kernel
+    expect_error "set board_family=mediatek" otaforge otapackage out --out dist
+}
+
+test_a_stale_boot_image_is_not_called_verified() {
+    make_mediatek
+    stage
+    otaforge images out --out old boot recovery
+    cp old/*.img out/
+    rm out/kernel
+    expect_status 0 otaforge otapackage out --out dist
+    assert_has "$OUTPUT" "verified: "
+    echo "# changed" >>out/root/init.rc
+    expect_status 0 otaforge otapackage out --out dist
+    assert_has "$OUTPUT" "checked in part" "boot.img, which is stale"
+    assert_lacks "$OUTPUT" verified
+    expect_status 0 otaforge ota --check dist/demo-target_files-1.zip ota.zip
+    assert_has "$OUTPUT" "Checked in part" "boot.img, which is stale"
+}
+
+test_mediatek_without_sec_ver_gets_a_warning() {
+    make_mediatek
+    stage
+    mv out/SEC_VER.txt .
+    expect_status 0 otaforge otapackage out --out dist
+    assert_has "$OUTPUT" "has no SEC_VER.txt" "--add OTA/SEC_VER.txt=FILE"
+    expect_status 0 otaforge otapackage out --out dist --add OTA/SEC_VER.txt=SEC_VER.txt
+    assert_lacks "$OUTPUT" "has no SEC_VER.txt"
+    unzip -p dist/demo-ota-1.zip SEC_VER.txt | cmp - SEC_VER.txt
+}
+
+# Usage: compressor_of BUILD [FLAG]...  That of the system image. Messages go to the file "log".
+compressor_of() {
+    otaforge images "$@" --out packed system >/dev/null 2>log
+    unsquashfs -s packed/system.img | sed -n 's/^Compression //p'
+}
+
+test_rockchip_squashfs_is_gzip() {
+    make_rockchip squashfs
+    stage
+    assert_equal gzip "$(compressor_of out)"
+    assert_equal xz "$(compressor_of out --set system_squashfs_compressor=xz)"
+    make_product recent new 28
+    otaforge target-files recent tf.zip --set board_family=rockchip --set fs_type=squashfs
+    assert_equal gzip "$(compressor_of tf.zip)"
+}
+
+test_an_old_zip_keeps_lz4_where_a_device_could_start_from_it() {
+    local stored=$ROOT/testdata/stored squashfs=(--set system_fs_type=squashfs --set extfs_sparse_flag=)
+    assert_equal gzip "$(compressor_of "$stored/mediatek-4.4.zip" "${squashfs[@]}")"
+    assert_equal lz4 "$(compressor_of "$stored/rockchip-9-header1.zip" "${squashfs[@]}")"
+    assert_lacks "$(cat log)" LZ4
+    assert_equal lz4 "$(compressor_of "$stored/aosp-4.4.zip" "${squashfs[@]}")"
+    assert_has "$(cat log)" "only from 3.19" "--set system_squashfs_compressor=gzip"
+    make_rockchip squashfs
+    stage
+    otaforge target-files out tf.zip
+    assert_equal gzip "$(compressor_of tf.zip --set system_squashfs_compressor=)"
+}
+
+test_rockchip_without_a_kernel_is_an_error() {
+    make_rockchip ext4
+    stage
+    otaforge target-files out tf.zip
+    zip -qd tf.zip BOOT/kernel RECOVERY/kernel
+    otaforge images out --out flash boot
+    cp flash/boot.img out/
+    rm out/kernel
+    local command
+    for command in "images out --out new" "images out --out new --ota" "images tf.zip --out new boot" \
+        "otapackage out --out new" "target-files out new.zip" "ota out new.zip" "ota tf.zip new.zip" \
+        "img_from_target_files out new.zip" "add_img_to_target_files tf.zip"; do
+        # shellcheck disable=SC2086 # the words of the command
+        expect_error "has no kernel" otaforge $command
+        assert_has "$OUTPUT" no_kernel=true
+    done
+    otaforge images out --out new system
+    otaforge images out --out new --ota --set no_kernel=true
+    otaforge ota tf.zip new.zip --set no_kernel=true
+    otaforge images out --out new --kernel device/kernel
+}
+
+test_a_rockchip_tree_without_the_setting_is_named() {
+    make_rockchip ext4
+    stage
+    sed -i /board_family/d out/misc_info.txt
+    expect_status 0 otaforge images out --out flash boot
+    assert_has "$OUTPUT" "init.rk30board.rc shows a Rockchip tree" board_family=rockchip
+    expect_status 0 otaforge images out --out flash boot --set board_family=aosp
+    assert_lacks "$OUTPUT" Rockchip
 }
 
 run_tests

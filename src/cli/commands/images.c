@@ -1,22 +1,12 @@
 #include "assemble/flash_images.h"
+#include "cli/board_flags.h"
 #include "cli/build_flags.h"
-#include "model/board.h"
-#include "model/partitions/partition_sizes.h"
 
 static const struct flag FLAGS[] = {
     {'o', "out", "DIR", "where the images go; required"},
-    {0, "scatter", "FILE", "take the partitions' sizes from this MediaTek scatter file"},
-    {0, "parameter", "FILE", "take them from this Rockchip parameter file"},
     {0, "ota", NULL, "Rockchip: put the kernel into boot.img, as packages do"},
     {0},
 };
-
-static bool use_table(struct call *call, const char *flag, const char *path, struct build *build,
-                      struct err *err)
-{
-    const char *file = flag_value(call, flag);
-    return !file || build_use_partition_table(build, path, file, &call->runtime, err);
-}
 
 static bool run(struct call *call, struct err *err)
 {
@@ -33,8 +23,7 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BUILD build = {0};
     SCOPED_STRINGS written = {0};
     if (!check_output_spares(directory, input, err) || !open_new_build(call, input, &build, err) ||
-        !use_table(call, "scatter", BOARD_SCATTER_PATH, &build, err) ||
-        !use_table(call, "parameter", BOARD_PARAMETER_PATH, &build, err) ||
+        !use_board_flags(call, &build, err) ||
         !build_assemble(&build, image_request_goal(&request), &call->runtime, err) ||
         !build_save_images(&build, &request, &written, &call->runtime, err))
         return false;
@@ -55,7 +44,7 @@ const struct command command_images = {
                "MediaTek boards add secro and factory; Rockchip boards kernel, misc, resource\n"
                "and parameter.",
     .example = "otaforge images out/target/product/demo --out flash system boot",
-    .flags = {FLAGS, BUILD_FLAGS},
+    .flags = {FLAGS, BOARD_FLAGS, BUILD_FLAGS},
     .min_args = 1,
     .max_args = ANY_NUMBER,
     .run = run,

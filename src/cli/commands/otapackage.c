@@ -5,10 +5,12 @@
 #include "assemble/recovery_patch.h"
 #include "assemble/target_files.h"
 #include "base/files.h"
+#include "cli/board_flags.h"
 #include "cli/build_flags.h"
 #include "cli/ota_flags.h"
 #include "cli/packages.h"
 #include "cli/signing_flags.h"
+#include "model/partitions/partition_sizes.h"
 #include "ota/package_builds.h"
 
 static const struct flag FLAGS[] = {
@@ -75,13 +77,22 @@ static bool name_result(const struct results *results, const char *kind, char **
     return check_output_spares_inputs(results->call, *path, results->call->args.items[0], err);
 }
 
+/* The scatter or parameter file describes the device, so it also serves an old directory. */
+static bool open_old(struct call *call, const char *path, struct build *old, struct err *err)
+{
+    return open_old_build(call, path, old, err) &&
+           (!old->is_from_product || build_has_partition_table(old) ||
+            use_partition_table_flags(call, old, err));
+}
+
 static bool open_builds(struct results *results, struct err *err)
 {
     struct call *call = results->call;
     const char *old_path = flag_value(call, "incremental_from");
     struct build *build = &results->product_build;
     return open_new_build(call, call->args.items[0], build, err) &&
-           (!old_path || open_old_build(call, old_path, &results->old, err)) &&
+           use_board_flags(call, build, err) && build_check_has_kernel(build, err) &&
+           (!old_path || open_old(call, old_path, &results->old, err)) &&
            find_name_part(call, "product", build, "ro.product.name", &results->product, err) &&
            find_name_part(call, "tag", build, "ro.build.version.incremental", &results->tag, err);
 }
@@ -213,6 +224,7 @@ static bool run(struct call *call, struct err *err)
         return usage_error(call, err_set(err, "--out DIR is required"));
     return packager_start(&results.packager, call, !flag_given(call, "no-verify"), err) &&
            open_builds(&results, err) && make_target_files(&results, err) &&
+           build_check_images_fit(&results.product_build, &call->runtime, err) &&
            make_full(&results, err) && make_incremental(&results, err) &&
            copy_recovery_patch(&results, err) && make_images(&results, err) &&
            commit(&results.target_files, err) && commit(&results.full.draft, err) &&
@@ -229,7 +241,7 @@ const struct command command_otapackage = {
                "and, with -i, PRODUCT-incremental-OLDTAG-TAG.zip.",
     .example =
         "otaforge otapackage out/target/product/demo --out dist -k keys/releasekey -i old.zip",
-    .flags = {FLAGS, OTA_FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
+    .flags = {FLAGS, BOARD_FLAGS, OTA_FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
     .min_args = 1,
     .max_args = 1,
     .run = run,

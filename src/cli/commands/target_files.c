@@ -17,7 +17,7 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BUILD build = {0};
     SCOPED_DRAFT draft = {0};
     if (!check_output_spares_inputs(call, output, input, err) ||
-        !open_new_build(call, input, &build, err) ||
+        !open_new_build(call, input, &build, err) || !build_check_has_kernel(&build, err) ||
         !build_assemble(&build, ASSEMBLE_TREE, &call->runtime, err))
         return false;
     if (!tree_find_file(&build.tree, "OTA/bin/updater"))

@@ -1,7 +1,11 @@
 #include "model/partitions/fs_settings.h"
 
 #include "base/str.h"
+#include "model/board.h"
 #include "model/partitions/verification.h"
+
+/* From Android 6.0 on, the build packs squashfs with LZ4, so a board that uses it can read that. */
+static const struct sdk_range BEFORE_SQUASHFS_LZ4 = {SDK_OLDEST, 22};
 
 static bool size_of(const struct build *build, const struct partition *partition,
                     const char *suffix, uint64_t *size, struct err *err)
@@ -116,15 +120,26 @@ static bool read_yaffs2_options(const struct build *build, struct fs_options *op
            err_wrap(err, "%s: mkyaffs2_extra_flags", build->origin);
 }
 
+bool build_predates_squashfs_lz4(const struct build *build)
+{
+    return release_within(&build->release, BEFORE_SQUASHFS_LZ4);
+}
+
 static bool read_squashfs_options(const struct build *build, const struct partition *partition,
                                   struct fs_options *options, struct err *err)
 {
     uint64_t block_size = 0;
-    if (!size_of(build, partition, "squashfs_block_size", &block_size, err))
+    const struct board *board = NULL;
+    if (!size_of(build, partition, "squashfs_block_size", &block_size, err) ||
+        !board_of(build, &board, err))
         return false;
     options->packing = packing_of(build, "squashfs_sparse_flag");
     options->squashfs.block_size = (uint32_t)MIN(block_size, UINT32_MAX);
     options->squashfs.compressor = partition_setting(build, partition, "squashfs_compressor");
+    /* No device started from the LZ4 image that such a zip once gave. */
+    if (!options->squashfs.compressor && board->old_kernels_lack_lz4 &&
+        build_predates_squashfs_lz4(build))
+        options->squashfs.compressor = "gzip";
     return true;
 }
 

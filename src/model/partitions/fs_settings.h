@@ -18,6 +18,8 @@ bool build_has_root_in_system(const struct build *build);
 /* Fails, naming the cause, if the image must carry verity or AVB data. */
 bool check_unverified(const struct build *build, const struct partition *partition,
                       struct err *err);
+/* Whether the release is older than LZ4 in squashfs, which came with Linux 3.19. */
+bool build_predates_squashfs_lz4(const struct build *build);
 /* What the settings, the fstab and the release say of a partition. It borrows from the build. */
 bool build_fs_options(const struct build *build, const struct partition *partition,
                       struct fs_options *options, struct err *err);

@@ -6,6 +6,7 @@
 #include "model/board.h"
 #include "model/partitions/partition_table.h"
 
+/* The first that a build has counts. */
 static const char *const TABLE_PATHS[] = {BOARD_SCATTER_PATH, BOARD_OTA_SCATTER_PATH,
                                           BOARD_PARAMETER_PATH};
 
@@ -75,9 +76,10 @@ bool build_use_partition_table(struct build *build, const char *path, const char
     struct content content = {0};
     if (!content_open_file(&content, host_path, err))
         return false;
-    for (size_t i = 0; i < ARRAY_COUNT(TABLE_PATHS); i++)
+    /* Only those that would win go: packages still need ota_scatter.txt. */
+    for (size_t i = 0; i < ARRAY_COUNT(TABLE_PATHS) && !str_equal(TABLE_PATHS[i], path); i++)
         build_remove(build, TABLE_PATHS[i]);
-    build_put_file(build, path, content);
+    build_put_file(build, path, content)->attrs.mode = 0644;
     return build_adopt_partition_sizes(build, runtime, err);
 }
 

@@ -5,7 +5,7 @@
 #include "model/build.h"
 
 bool build_has_partition_table(const struct build *build);
-/* Makes the file at `host_path` the build's table, in place of any other, and adopts its sizes. */
+/* Makes the file at `host_path` the table that counts for the build, and adopts its sizes. */
 bool build_use_partition_table(struct build *build, const char *path, const char *host_path,
                                const struct runtime *runtime, struct err *err);
 /*
