@@ -109,19 +109,6 @@ void buffer_add_text(struct buffer *buffer, const char *text)
     buffer_add(buffer, span_of_text(text));
 }
 
-void buffer_add_printable(struct buffer *buffer, const char *text)
-{
-    for (const uint8_t *at = (const uint8_t *)text; *at; at++) {
-        bool is_c1_control = at[0] == 0xC2 && at[1] >= 0x80 && at[1] <= 0x9F;
-        if (is_c1_control)
-            buffer_printf(buffer, "\\xc2\\x%02x", *++at);
-        else if (*at < ' ' || *at == 0x7F)
-            buffer_printf(buffer, "\\x%02x", *at);
-        else
-            buffer_add_byte(buffer, *at);
-    }
-}
-
 void buffer_add_byte(struct buffer *buffer, uint8_t byte)
 {
     *buffer_extend(buffer, 1) = byte;

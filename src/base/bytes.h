@@ -50,8 +50,6 @@ uint8_t *buffer_resize(struct buffer *buffer, size_t size) __attribute__((return
 uint8_t *buffer_extend(struct buffer *buffer, size_t size) __attribute__((returns_nonnull));
 void buffer_add(struct buffer *buffer, struct span bytes);
 void buffer_add_text(struct buffer *buffer, const char *text);
-/* Adds text from a stranger's file with control characters as \xHH, so it steers no terminal. */
-void buffer_add_printable(struct buffer *buffer, const char *text);
 void buffer_add_byte(struct buffer *buffer, uint8_t byte);
 void buffer_add_zeros(struct buffer *buffer, size_t count);
 void buffer_add_le16(struct buffer *buffer, uint16_t value);

@@ -13,8 +13,8 @@ static void add_quoted(struct buffer *out, const char *text)
             buffer_add_text(out, "\\ufffd");
         else if (*at == '"' || *at == '\\')
             buffer_printf(out, "\\%c", *at);
-        else if (*at < ' ' || *at == 0x7f)
-            buffer_printf(out, "\\u%04x", *at);
+        else if (is_control_character(at, length))
+            buffer_printf(out, "\\u%04x", at[length - 1]);
         else
             buffer_add(out, span_of(at, length));
         at += MAX(length, 1);

@@ -150,6 +150,16 @@ char *lines_next(struct lines *lines)
     return NULL;
 }
 
+bool text_is_empty(struct span raw)
+{
+    SCOPED_BUFFER text = {0};
+    struct err not_text;
+    if (!text_decode(raw, &text, &not_text))
+        return false;
+    struct lines lines = lines_of(&text);
+    return !lines_next(&lines);
+}
+
 void line_cut_comment(char *line)
 {
     for (char *at = line; *at; at++) {
@@ -185,4 +195,35 @@ bool text_is_utf8(const char *text)
         at += length;
     }
     return true;
+}
+
+bool is_control_character(const uint8_t *at, size_t length)
+{
+    if (length == 1)
+        return at[0] < ' ' || (at[0] >= 0x7f && at[0] <= 0x9f);
+    return at[0] == 0xc2 && at[1] <= 0x9f;
+}
+
+static void add_escaped(struct buffer *buffer, const char *text, const char *spared)
+{
+    for (const uint8_t *at = (const uint8_t *)text; *at;) {
+        size_t length = MAX(utf8_sequence_length(at), 1);
+        bool is_escaped = is_control_character(at, length) && !strchr(spared, *at);
+        for (const uint8_t *end = at + length; at < end; at++) {
+            if (is_escaped)
+                buffer_printf(buffer, "\\x%02x", *at);
+            else
+                buffer_add_byte(buffer, *at);
+        }
+    }
+}
+
+void buffer_add_printable(struct buffer *buffer, const char *text)
+{
+    add_escaped(buffer, text, "");
+}
+
+void buffer_add_printable_lines(struct buffer *buffer, const char *text)
+{
+    add_escaped(buffer, text, "\n\t");
 }

@@ -17,12 +17,20 @@ bool text_decode(struct span raw, struct buffer *text, struct err *err);
 /* Reads and decodes a file. The error names it. */
 bool text_read_file(const char *path, struct buffer *text, struct err *err);
 
+/* Whether `raw` is a text of nothing but blanks and # comments, in any form. */
+bool text_is_empty(struct span raw);
 /* Whether `raw` is in UTF-16 or UTF-32. */
 bool text_is_wide(struct span raw);
 
 /* The length of the valid UTF-8 sequence that starts with a byte above 0x7f, or 0. */
 size_t utf8_sequence_length(const uint8_t *at);
 bool text_is_utf8(const char *text);
+/* Whether a character of `length` bytes is a control of C0 or C1, in UTF-8 or as a single byte. */
+bool is_control_character(const uint8_t *at, size_t length);
+/* Adds text from a stranger's file with control characters as \xHH, so it steers no terminal. */
+void buffer_add_printable(struct buffer *buffer, const char *text);
+/* The same, but line ends and tabs stay. */
+void buffer_add_printable_lines(struct buffer *buffer, const char *text);
 
 /* A walk over decoded text, which it cuts up in place. */
 struct lines {

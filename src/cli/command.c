@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/files.h"
+#include "base/text.h"
 #include "sign/signer.h"
 
 /* The Makefile defines this as COMMAND(name) for each command. Editors and linters get one. */
@@ -85,9 +86,29 @@ bool check_output_spares_inputs(const struct call *call, const char *output, con
     return check_output_spares(output, input, err);
 }
 
-bool write_stdout(struct span bytes, struct err *err)
+bool write_stdout_data(struct span bytes, struct err *err)
 {
-    if ((bytes.size > 0 && fwrite(bytes.data, bytes.size, 1, stdout) != 1) || fflush(stdout) != 0)
+    if ((bytes.size > 0 && fwrite(bytes.data, bytes.size, 1, stdout) != 1) || fflush(stdout) != 0 ||
+        ferror(stdout))
         return err_system(err, "cannot write to standard output");
     return true;
+}
+
+void print_text(const char *format, ...)
+{
+    SCOPED_BUFFER text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+    SCOPED_BUFFER shown = {0};
+    buffer_add_printable_lines(&shown, buffer_text(&text));
+    fputs(buffer_text(&shown), stdout);
+}
+
+bool write_stdout(struct span text, struct err *err)
+{
+    SCOPED_FREE char *raw = str_of_span(text);
+    print_text("%s", raw);
+    return write_stdout_data(span_of_text(""), err);
 }

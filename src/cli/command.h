@@ -92,7 +92,11 @@ bool check_output_spares_inputs(const struct call *call, const char *output, con
                                 struct err *err);
 /* Fails if `output`, a file or a directory, is or would be inside `folder`. */
 bool check_output_outside(const char *output, const char *folder, struct err *err);
-/* Writes to standard output, and reports a failure. */
-bool write_stdout(struct span bytes, struct err *err);
+/* Writes text to standard output, with control characters made visible, and reports a failure. */
+bool write_stdout(struct span text, struct err *err);
+/* Like printf, with control characters made visible. A failure shows when the command ends. */
+void print_text(const char *format, ...) PRINTF_LIKE(1);
+/* For a command whose output is data: its bytes stay as they are. */
+bool write_stdout_data(struct span bytes, struct err *err);
 
 #endif

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/str.h"
+#include "base/text.h"
 
 #define BAR_WIDTH 40
 /* The brackets, the percentage, and a last column that stays free. */
@@ -14,14 +15,7 @@ void console_print_line(const char *prefix, const char *message)
 {
     /* Messages quote names from strangers' files, which must not steer the terminal. */
     SCOPED_BUFFER line = {0};
-    while (*message) {
-        size_t length = strcspn(message, "\n\t");
-        SCOPED_FREE char *piece = str_of_span(span_of(message, length));
-        buffer_add_printable(&line, piece);
-        message += length;
-        if (*message)
-            buffer_add_byte(&line, (uint8_t)*message++);
-    }
+    buffer_add_printable_lines(&line, message);
     fprintf(stderr, "%s%s\n", prefix, buffer_text(&line));
 }
 

@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "base/draft.h"
+#include "base/text.h"
 
 struct log_file {
     struct runtime console; /* which still gets everything */

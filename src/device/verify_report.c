@@ -1,5 +1,6 @@
 /* A verify_report, for people and as JSON. */
 #include "base/json.h"
+#include "base/text.h"
 #include "device/verify.h"
 
 #define FAULTS_SHOWN_PER_CHECK 10

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "base/text.h"
+
 #define INDENT 2
 #define VALUE_COLUMN 24
 

@@ -116,4 +116,44 @@ test_the_version() {
     [[ $(otaforge --version) =~ ^otaforge\ [0-9]+\.[0-9]+\.[0-9]+$ ]]
 }
 
+# Usage: assert_prints_no_controls COMMAND...  It must show the name that holds them, escaped.
+assert_prints_no_controls() {
+    expect_status 0 otaforge "$@"
+    assert_lacks "$OUTPUT" $'\e' $'\x9b' $'\a'
+    [[ $OUTPUT == *'\x1b[2J\xc2\x9b\x9b\x07'* || $OUTPUT == *'\u001b[2J\u009b\ufffd\u0007'* ]] ||
+        fail "the escaped text is not in: $OUTPUT"
+}
+
+test_a_builds_text_cannot_steer_the_terminal() {
+    local controls=$'\e[2J\xc2\x9b\x9b\a'
+    make_pair
+    set_prop new/system/build.prop ro.build.version.incremental "2$controls"
+    assert_prints_no_controls otapackage new --out dist -k "$TESTKEY" -i old
+    assert_prints_no_controls inspect dist/*target_files*
+    assert_prints_no_controls inspect --json dist/*target_files*
+    assert_prints_no_controls images new --out "flash$controls" boot
+    assert_prints_no_controls ota --logfile log new "full$controls.zip"
+    assert_lacks "$(<log)" $'\e' $'\x9b'
+    # Other letters of UTF-8 have such bytes too.
+    expect_error $'\xc4\x9b' otaforge inspect $'\xc4\x9b'
+    # This output is data.
+    assert_equal "a$controls 0 0 644" "$(otaforge fs_config <<<"a$controls")"
+}
+
+test_a_hook_cannot_print_a_builds_control_characters() {
+    make_pair
+    printf '%s\n' 'def FullOTA_InstallEnd(info): print(info.info_dict["note"])' >releasetools.py
+    expect_status 0 otaforge ota -s releasetools.py --set $'note=a\e[2J' new full.zip
+    assert_has "$OUTPUT" 'a\x1b[2J'
+    assert_lacks "$OUTPUT" $'\e'
+}
+
+test_a_builds_text_cannot_move_an_output() {
+    make_pair
+    set_prop new/system/build.prop ro.build.version.incremental 2/../../escaped
+    expect_error "cannot be part of a file's name" otaforge otapackage new --out dist
+    expect_error "cannot be part of a file's name" otaforge otapackage old --out dist -i new
+    assert_equal '' "$(find . -name '*escaped*')"
+}
+
 run_tests

@@ -1,3 +1,4 @@
+#include "base/text.h"
 #include "cli/command.h"
 #include "input/build_io.h"
 #include "resign/signature_report.h"

@@ -39,7 +39,7 @@ static bool run(struct call *call, struct err *err)
                            flag_given(call, "capabilities"));
         free(attrs.label);
     }
-    return write_stdout(buffer_span(&output), err);
+    return write_stdout_data(buffer_span(&output), err);
 }
 
 const struct command command_fs_config = {

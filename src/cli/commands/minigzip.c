@@ -54,7 +54,7 @@ static bool convert_file(const struct call *call, const char *path, struct err *
         !convert(call, path, buffer_span(&in), &out, err))
         return false;
     if (flag_given(call, "stdout"))
-        return write_stdout(buffer_span(&out), err);
+        return write_stdout_data(buffer_span(&out), err);
 
     bool unpacks = flag_given(call, "decompress");
     if (unpacks && !str_ends_with(path, SUFFIX))
@@ -77,7 +77,7 @@ static bool run(struct call *call, struct err *err)
     SCOPED_BUFFER out = {0};
     return fd_read_all(STDIN_FILENO, "standard input", FILE_SIZE_LIMIT, &in, err) &&
            convert(call, "standard input", buffer_span(&in), &out, err) &&
-           write_stdout(buffer_span(&out), err);
+           write_stdout_data(buffer_span(&out), err);
 }
 
 const struct command command_minigzip = {

@@ -89,7 +89,7 @@ static bool run(struct call *call, struct err *err)
     if (!mode_of(&modes, CPIO_TRAILER_NAME, is_directory ? NODE_DIRECTORY : NODE_FILE, &mode, err))
         return false;
     cpio_finish(&writer, mode);
-    return write_stdout(buffer_span(&writer.archive), err);
+    return write_stdout_data(buffer_span(&writer.archive), err);
 }
 
 const struct command command_mkbootfs = {

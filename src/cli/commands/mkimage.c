@@ -23,7 +23,7 @@ static bool run(struct call *call, struct err *err)
         report_warning(&call->runtime, "%s has its header already, and is left as it is", path);
     }
     mtk_wrap_once(&image, name);
-    return write_stdout(buffer_span(&image), err);
+    return write_stdout_data(buffer_span(&image), err);
 }
 
 const struct command command_mkimage = {

@@ -189,17 +189,17 @@ static bool commit(struct draft *draft, struct err *err)
 static void print_file(const char *path, uint64_t size)
 {
     if (path)
-        printf("%12" PRIu64 "  %s\n", size, path);
+        print_text("%12" PRIu64 "  %s\n", size, path);
 }
 
 static void print_package(const struct package *package)
 {
     print_file(package->draft.storage.name, package->draft.storage.size);
     if (package->signer)
-        printf("%12s  signed by %s\n", "", package->signer);
+        print_text("%12s  signed by %s\n", "", package->signer);
     if (package->verdict)
-        printf("%12s  %s: %s\n", "", package->is_verified ? "verified" : "checked in part",
-               package->verdict);
+        print_text("%12s  %s: %s\n", "", package->is_verified ? "verified" : "checked in part",
+                   package->verdict);
 }
 
 static bool print_summary(const struct results *results, struct err *err)

@@ -32,8 +32,8 @@ static bool run(struct call *call, struct err *err)
     struct stage_result result;
     if (!build_time(&options.time, err) || !stage_product(&options, &result, &call->runtime, err))
         return false;
-    printf("%s: %zu files written, %zu already in place\n", options.directory, result.written,
-           result.unchanged);
+    print_text("%s: %zu files written, %zu already in place\n", options.directory, result.written,
+               result.unchanged);
     return true;
 }
 

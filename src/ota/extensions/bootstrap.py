@@ -6,6 +6,7 @@ sys.path[:] = [folder for folder in sys.path if folder]
 
 import importlib
 import importlib.machinery
+import io
 import os
 import types
 
@@ -31,6 +32,17 @@ class EmbeddedModules:
         exec(compile(self.sources[name], f"<otaforge's {name}.py>", "exec"), vars(module))
 
 
+class PrintableOutput(io.TextIOWrapper):
+    """Hooks print a build's text, whose control characters must not steer the terminal."""
+
+    ESCAPES = {code: f"\\x{code:02x}" for code in (*range(0x20), *range(0x7F, 0xA0))
+               if chr(code) not in "\n\t"}
+
+    def write(self, text: str) -> int:
+        super().write(text.translate(self.ESCAPES))
+        return len(text)
+
+
 def start() -> None:
     if sys.version_info < (3, 8):
         sys.exit("otaforge: releasetools.py needs Python 3.8 or later")
@@ -47,6 +59,8 @@ def start() -> None:
     # Keep the channel from the hooks, and from the programs that they start.
     channel = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    sys.stdout = sys.stderr = PrintableOutput(
+        open(2, "wb", buffering=0, closefd=False), "utf-8", "backslashreplace", write_through=True)
     importlib.import_module("shim_hooks").serve(channel)
 
 
