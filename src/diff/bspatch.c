@@ -11,6 +11,8 @@
 #define POSITION_LIMIT ((int64_t)1 << 60)
 /* Steps that write nothing are legal, but a few bytes of bzip2 could hold billions of them. */
 #define SPARE_STEPS 1024
+/* More than one block of bzip2 can expand to. */
+#define UNUSED_BYTES_LIMIT (64 * MIB)
 
 /* One of the three blocks. It is opened at the first read, since an unused one may be empty. */
 struct block {
@@ -19,6 +21,7 @@ struct block {
     bz_stream stream;
     bool is_open;
     bool has_ended;
+    bool is_checked; /* its last checksum was read, and is right */
 };
 
 static void block_close(struct block *block)
@@ -36,6 +39,19 @@ static void block_open(struct block *block)
     block->is_open = true;
 }
 
+/* Fills `out`, unless the stream or its bytes end first. */
+static int block_unpack(struct block *block, uint8_t *out, unsigned size)
+{
+    block->stream.next_out = (char *)out;
+    block->stream.avail_out = size;
+    int result = BZ2_bzDecompress(&block->stream);
+    if (result == BZ_MEM_ERROR)
+        mem_checked(NULL);
+    block->has_ended = result == BZ_STREAM_END || block->stream.avail_out > 0;
+    block->is_checked = result == BZ_STREAM_END;
+    return result;
+}
+
 /* Like a device, it does not go on to a second stream. */
 static bool block_read(struct block *block, uint8_t *out, size_t size, struct err *err)
 {
@@ -45,16 +61,24 @@ static bool block_read(struct block *block, uint8_t *out, size_t size, struct er
         if (block->has_ended)
             return err_set(err, "the patch's %s block ends too early", block->name);
         unsigned wanted = (unsigned)MIN(size, GIB);
-        block->stream.next_out = (char *)out;
-        block->stream.avail_out = wanted;
-        int result = BZ2_bzDecompress(&block->stream);
-        if (result == BZ_MEM_ERROR)
-            mem_checked(NULL);
+        int result = block_unpack(block, out, wanted);
         if (result != BZ_OK && result != BZ_STREAM_END)
             return err_set(err, "the patch's %s block is damaged", block->name);
-        block->has_ended = result == BZ_STREAM_END || block->stream.avail_out > 0;
         out += wanted - block->stream.avail_out;
         size -= wanted - block->stream.avail_out;
+    }
+    return true;
+}
+
+/* bzip2 hands out bytes before it has checked them, so a stream that was used is read to its end.
+ */
+static bool block_check(struct block *block, struct err *err)
+{
+    uint8_t unused[4 * KIB];
+    for (uint64_t size = 0; block->is_open && !block->is_checked; size += sizeof unused) {
+        if (block->has_ended || size > UNUSED_BYTES_LIMIT ||
+            block_unpack(block, unused, sizeof unused) < BZ_OK)
+            return err_set(err, "the patch's %s block is damaged or truncated", block->name);
     }
     return true;
 }
@@ -95,8 +119,8 @@ static void add_source(uint8_t *out, int64_t size, struct span source, int64_t p
         add_bytes(out + (start - position), source.data + start, (size_t)(end - start));
 }
 
-bool bspatch_apply(struct span source, const struct bsdiff_patch *patch, uint8_t *target,
-                   struct err *err)
+bool bspatch_apply(struct span source, const struct bsdiff_patch *patch, bool checks_streams,
+                   uint8_t *target, struct err *err)
 {
     SCOPED(block_close) struct block control = {.name = "control", .packed = patch->control};
     SCOPED(block_close) struct block diff = {.name = "diff", .packed = patch->diff};
@@ -126,5 +150,6 @@ bool bspatch_apply(struct span source, const struct bsdiff_patch *patch, uint8_t
         left -= added + inserted;
         position += added + seek;
     }
-    return true;
+    return !checks_streams ||
+           (block_check(&control, err) && block_check(&diff, err) && block_check(&extra, err));
 }

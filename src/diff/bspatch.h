@@ -12,8 +12,8 @@ struct bsdiff_patch {
 };
 
 bool bspatch_parse(struct span bytes, struct bsdiff_patch *patch, struct err *err);
-/* `target` has room for patch->target_size bytes. */
-bool bspatch_apply(struct span source, const struct bsdiff_patch *patch, uint8_t *target,
-                   struct err *err);
+/* `target` has room for patch->target_size bytes. See patch_options for `checks_streams`. */
+bool bspatch_apply(struct span source, const struct bsdiff_patch *patch, bool checks_streams,
+                   uint8_t *target, struct err *err);
 
 #endif

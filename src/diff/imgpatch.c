@@ -67,5 +67,6 @@ bool chunk_rebuild(struct span source, const struct chunk *chunk, size_t index,
     if (patch.target_size > FILE_SIZE_LIMIT)
         return err_set(err, "it gives %" PRIu64 " bytes, over the limit of 2 GiB",
                        patch.target_size);
-    return bspatch_apply(part, &patch, buffer_resize(plain, patch.target_size), err);
+    return bspatch_apply(part, &patch, options->checks_streams,
+                         buffer_resize(plain, patch.target_size), err);
 }

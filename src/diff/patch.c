@@ -122,7 +122,8 @@ bool patch_apply(struct span source, struct span patch, const struct patch_optio
     struct bsdiff_patch parsed;
     return check_known(patch, err) && bspatch_parse(patch, &parsed, err) &&
            check_target_size(parsed.target_size, options, err) &&
-           bspatch_apply(source, &parsed, buffer_resize(target, parsed.target_size), err);
+           bspatch_apply(source, &parsed, options->checks_streams,
+                         buffer_resize(target, parsed.target_size), err);
 }
 
 static bool describe_imgdiff(struct span patch, struct patch_description *description,

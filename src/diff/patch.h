@@ -10,6 +10,11 @@ struct patch_options {
     uint64_t size_limit; /* refuse a larger target; 0 means FILE_SIZE_LIMIT */
     /* The updaters of 4.0 to 6.0 fail on a deflate chunk whose source is empty. */
     bool refuse_empty_deflate_source;
+    /*
+     * Reads each bzip2 stream to its checksum. Set it unless the result is compared with something:
+     * a device stops at the last byte that it needs, and relies on the target's SHA-1.
+     */
+    bool checks_streams;
     struct pool *pool; /* may be NULL */
 };
 

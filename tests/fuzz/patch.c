@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!patch_describe(reader.rest, &description, &err) || description.device_memory > 64 * MIB)
         return 0;
     SCOPED_BUFFER target = {0};
-    struct patch_options options = {.size_limit = 4 * MIB};
+    struct patch_options options = {.checks_streams = true, .size_limit = 4 * MIB};
     patch_apply(source, reader.rest, &options, &target, &err);
     return 0;
 }

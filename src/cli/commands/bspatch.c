@@ -38,7 +38,8 @@ static bool run(struct call *call, struct err *err)
         (bonus_path && !read_input(bonus_path, target_path, &bonus, err)))
         return false;
 
-    struct patch_options options = {.bonus = buffer_span(&bonus), .pool = call->runtime.pool};
+    struct patch_options options = {
+        .bonus = buffer_span(&bonus), .checks_streams = true, .pool = call->runtime.pool};
     SCOPED_BUFFER target = {0};
     if (!check_zlib_suits(buffer_span(&patch), err) ||
         !patch_apply(buffer_span(&source), buffer_span(&patch), &options, &target, err))
