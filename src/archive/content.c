@@ -21,10 +21,22 @@ struct content content_of_text(const char *text)
     return content_of_buffer(&bytes);
 }
 
-struct content content_of_file(const char *path, uint64_t size)
+struct content content_of_stamped_file(const char *path, struct file_stamp stamp)
 {
     char *copy = str_copy(path);
-    return (struct content){.kind = CONTENT_FILE, .size = size, .owned = copy, .path = copy};
+    return (struct content){
+        .kind = CONTENT_FILE, .size = stamp.size, .owned = copy, .path = copy, .stamp = stamp};
+}
+
+struct content content_of_file(const char *path, uint64_t size)
+{
+    /* A file that is gone gets a stamp that no file has, so reading it fails. */
+    struct stat status;
+    struct file_stamp stamp = {0};
+    if (stat(path, &status) == 0)
+        stamp = file_stamp_of(&status);
+    stamp.size = size;
+    return content_of_stamped_file(path, stamp);
 }
 
 bool content_open_file(struct content *content, const char *path, struct err *err)
@@ -32,7 +44,7 @@ bool content_open_file(struct content *content, const char *path, struct err *er
     SCOPED_STORAGE file = {0};
     if (!storage_open(&file, path, err))
         return false;
-    *content = content_of_file(path, file.size);
+    *content = content_of_stamped_file(path, file.stamp);
     return true;
 }
 
@@ -80,11 +92,9 @@ static bool read_host_file(const struct content *content, uint64_t offset, uint8
                            size_t size, struct err *err)
 {
     SCOPED_STORAGE file = {0};
-    if (!storage_open(&file, content->path, err))
-        return false;
-    if (file.size != content->size)
-        return err_set(err, "%s: changed while otaforge was running", content->path);
-    return storage_read(&file, offset, out, size, err);
+    return storage_open(&file, content->path, err) &&
+           file_stamp_check(&content->stamp, &file.stamp, content->path, err) &&
+           storage_read(&file, offset, out, size, err);
 }
 
 bool content_read(const struct content *content, uint64_t offset, uint8_t *out, size_t size,

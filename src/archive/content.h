@@ -21,7 +21,10 @@ struct content {
     void *owned; /* what content_free releases */
     union {
         const uint8_t *memory;
-        const char *path;
+        struct {
+            const char *path;
+            struct file_stamp stamp;
+        };
         const struct zipfile_entry *entry;
         struct {
             read_at_fn read;
@@ -36,7 +39,9 @@ struct content {
 /* These own what they hold. The first takes the bytes out of `bytes`. */
 struct content content_of_buffer(struct buffer *bytes);
 struct content content_of_text(const char *text);
+/* The file as it is now, or as it was stamped. Once it is changed or replaced, reading fails. */
 struct content content_of_file(const char *path, uint64_t size);
+struct content content_of_stamped_file(const char *path, struct file_stamp stamp);
 /* Looks up the size. Follows symlinks. */
 bool content_open_file(struct content *content, const char *path, struct err *err);
 

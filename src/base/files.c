@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/file_stamp.h"
+
 char *path_join(const char *directory, const char *name)
 {
     bool needs_slash = *directory && *name && !str_ends_with(directory, "/");
@@ -57,6 +59,7 @@ bool fd_read_all(int fd, const char *name, uint64_t limit, struct buffer *bytes,
     if (fstat(fd, &status) != 0)
         return err_system(err, "%s", name);
     uint64_t expected = S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;
+    struct file_stamp stamp = file_stamp_of(&status);
     size_t size = 0;
     while (MAX(size, expected) <= limit) {
         /* One byte more than expected, so that the end shows without growing the buffer. */
@@ -66,7 +69,7 @@ bool fd_read_all(int fd, const char *name, uint64_t limit, struct buffer *bytes,
             return err_system(err, "%s", name);
         if (got == 0) {
             buffer_resize(bytes, size);
-            return true;
+            return !S_ISREG(status.st_mode) || file_stamp_check_open(&stamp, fd, name, err);
         }
         size += (size_t)MAX(got, 0);
     }

@@ -20,7 +20,8 @@ bool file_exists(const char *path); /* and is no directory */
 bool directory_exists(const char *path);
 bool file_is_same(const char *a, const char *b);
 
-/* Replaces `bytes` with a file of at most `limit` bytes. Pipes work too. */
+/* Replaces `bytes` with a file of at most `limit` bytes. Pipes work too. A file that
+ * changes meanwhile is an error. */
 bool file_read(const char *path, uint64_t limit, struct buffer *bytes, struct err *err);
 bool fd_read_all(int fd, const char *name, uint64_t limit, struct buffer *bytes, struct err *err);
 

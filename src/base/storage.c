@@ -22,7 +22,13 @@ bool storage_open(struct storage *storage, const char *path, struct err *err)
         return err_set(err, "%s: not a regular file", path);
     }
     *storage = (struct storage){
-        .name = str_copy(path), .size = (uint64_t)status.st_size, .kind = STORAGE_FILE, .fd = fd};
+        .name = str_copy(path),
+        .size = (uint64_t)status.st_size,
+        .kind = STORAGE_FILE,
+        .fd = fd,
+        .is_input = true,
+        .stamp = file_stamp_of(&status),
+    };
     return true;
 }
 
@@ -50,17 +56,32 @@ static int open_unnamed(const char *directory)
     return fd;
 }
 
+static const char *temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
+static bool fail_in_temporary_folder(const char *name, struct err *err)
+{
+    const char *cause = strerror(errno);
+    return err_set(err,
+                   "cannot write %s in %s, the folder for temporary files: %s; set TMPDIR to a "
+                   "writable folder with room",
+                   name, temporary_folder(), cause);
+}
+
 bool storage_open_unnamed(struct storage *storage, const char *directory, const char *name,
                           struct err *err)
 {
-    if (!directory)
-        directory = getenv("TMPDIR");
-    if (!directory || *directory == '\0')
-        directory = "/tmp";
-    int fd = open_unnamed(directory);
+    bool is_temporary = !directory || *directory == '\0';
+    int fd = open_unnamed(is_temporary ? temporary_folder() : directory);
+    if (fd < 0 && is_temporary)
+        return fail_in_temporary_folder(name, err);
     if (fd < 0)
         return err_system(err, "%s: cannot write in %s", name, directory);
-    *storage = (struct storage){.name = str_copy(name), .kind = STORAGE_FILE, .fd = fd};
+    *storage = (struct storage){
+        .name = str_copy(name), .kind = STORAGE_FILE, .fd = fd, .is_temporary = is_temporary};
     return true;
 }
 
@@ -71,6 +92,12 @@ void storage_close(struct storage *storage)
     buffer_free(&storage->memory);
     free(storage->name);
     *storage = (struct storage){0};
+}
+
+bool storage_check_unchanged(const struct storage *storage, struct err *err)
+{
+    return !storage->is_input ||
+           file_stamp_check_open(&storage->stamp, storage->fd, storage->name, err);
 }
 
 static bool read_from_file(const struct storage *storage, uint64_t offset, uint8_t *out,
@@ -84,7 +111,7 @@ static bool read_from_file(const struct storage *storage, uint64_t offset, uint8
             return err_system(err, "%s", storage->name);
         done += (size_t)MAX(got, 0);
     }
-    return true;
+    return storage_check_unchanged(storage, err);
 }
 
 bool storage_read(const struct storage *storage, uint64_t offset, void *out, size_t size,
@@ -115,6 +142,8 @@ bool storage_stream(const struct storage *storage, uint64_t offset, uint64_t siz
 
 static bool fail_to_write(const struct storage *storage, struct err *err)
 {
+    if (storage->is_temporary)
+        return fail_in_temporary_folder(storage->name, err);
     if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
         return err_set(err, "cannot write %s: %s; make room, or write to another disk",
                        storage->name, strerror(errno));

@@ -3,6 +3,7 @@
 #define OTAFORGE_BASE_STORAGE_H
 
 #include "base/bytes.h"
+#include "base/file_stamp.h"
 
 /* Closed when zeroed. Any number of threads may read at once. */
 struct storage {
@@ -17,6 +18,9 @@ struct storage {
     struct span view;
     int fd;
     bool will_be_synced; /* so its data may start for the disk while more is written */
+    bool is_input;       /* so each read checks that the file still has its stamp */
+    struct file_stamp stamp;
+    bool is_temporary; /* it lies in $TMPDIR */
 };
 
 #define SCOPED_STORAGE SCOPED(storage_close) struct storage
@@ -24,7 +28,7 @@ struct storage {
 /* Takes successive pieces of a stream. */
 typedef bool (*sink_fn)(void *context, struct span piece, struct err *err);
 
-/* An existing file, to read. */
+/* An existing file, to read. Once it is changed or replaced, reading fails. */
 bool storage_open(struct storage *storage, const char *path, struct err *err);
 /* Empty, growing memory. What was written is in `memory`. */
 struct storage storage_in_memory(const char *name);
@@ -35,6 +39,8 @@ bool storage_open_unnamed(struct storage *storage, const char *directory, const 
                           struct err *err);
 void storage_close(struct storage *storage);
 
+/* Fails if it is an input that has changed since it was opened. */
+bool storage_check_unchanged(const struct storage *storage, struct err *err);
 /* Reads exactly `size` bytes; a range past the end is an error. */
 bool storage_read(const struct storage *storage, uint64_t offset, void *out, size_t size,
                   struct err *err);
