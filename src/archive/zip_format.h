@@ -23,7 +23,11 @@
 #define ZIP_DEFLATED 8U
 
 #define ZIP_FLAG_ENCRYPTED 0x0001U
+#define ZIP_FLAG_DESCRIPTOR 0x0008U
 #define ZIP_FLAG_UTF8 0x0800U
+
+/* 2009-01-01, the date of all entries that otaforge writes. Their time is 00:00. */
+#define ZIP_FIXED_DATE ((2009 - 1980) << 9 | 1 << 5 | 1)
 
 #define ZIP_HOST_FAT 0U
 #define ZIP_HOST_UNIX 3U

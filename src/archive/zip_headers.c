@@ -6,8 +6,6 @@
 
 #define VERSION_CLASSIC 20
 #define VERSION_ZIP64 45
-/* 2009-01-01 00:00, the date of all entries. */
-#define DOS_DATE ((2009 - 1980) << 9 | 1 << 5 | 1)
 /* The extra field that Android's tools pad with: the alignment, then zeros. */
 #define ALIGNMENT_EXTRA_ID 0xD935
 #define ALIGNMENT_EXTRA_SIZE 6
@@ -43,7 +41,7 @@ static void add_shared_fields(struct buffer *out, const struct zip_record *recor
     buffer_add_le16(out, is_non_ascii_utf8(record->name) ? ZIP_FLAG_UTF8 : 0);
     buffer_add_le16(out, record->method);
     buffer_add_le16(out, 0);
-    buffer_add_le16(out, DOS_DATE);
+    buffer_add_le16(out, ZIP_FIXED_DATE);
     buffer_add_le32(out, record->crc);
     buffer_add_le32(out, large ? ZIP_MAX32 : (uint32_t)record->packed_size);
     buffer_add_le32(out, large ? ZIP_MAX32 : (uint32_t)record->size);

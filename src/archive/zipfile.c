@@ -121,6 +121,7 @@ static bool parse_entry(struct zipfile *zip, struct reader *directory)
         .host = header[5],
         .flags = get_le16(header + 8),
         .method = get_le16(header + 10),
+        .has_fixed_date = get_le16(header + 12) == 0 && get_le16(header + 14) == ZIP_FIXED_DATE,
         .crc = get_le32(header + 16),
         .packed_size = get_le32(header + 20),
         .size = get_le32(header + 24),

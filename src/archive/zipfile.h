@@ -22,6 +22,7 @@ struct zipfile_entry {
     uint16_t method;
     uint16_t flags;
     uint8_t host; /* "made by" */
+    bool has_fixed_date;
 };
 
 /* Closed when zeroed. Entries point back at it, so it must not move once open. */
@@ -43,6 +44,8 @@ bool zipfile_open_span(struct zipfile *zip, const char *name, struct span bytes,
 /* `storage` stays the caller's, and must outlive `zip`. */
 bool zipfile_open_storage(struct zipfile *zip, const struct storage *storage, struct err *err);
 void zipfile_close(struct zipfile *zip);
+/* Compares each entry's header with the directory. Call it before trusting the list of names. */
+bool zipfile_check_headers(const struct zipfile *zip, struct err *err);
 
 const struct zipfile_entry *zipfile_find(const struct zipfile *zip, const char *name);
 

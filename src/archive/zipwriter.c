@@ -212,14 +212,30 @@ static void cut_into_pieces(struct packing *packing, const struct zip_item *item
     packing->bytes_total += size;
 }
 
+/* The reader's limits, applied before the work of packing. */
+static bool check_room(struct zipwriter *writer, const struct zip_item *items, size_t count,
+                       struct err *err)
+{
+    const char *zip = writer->out->name;
+    if (writer->records.count + count > ZIPFILE_ENTRY_LIMIT)
+        return err_set(err, "%s: would be over the limit of %u entries for a zip", zip,
+                       ZIPFILE_ENTRY_LIMIT);
+    for (size_t i = 0; i < count; i++) {
+        if (strlen(items[i].name) > ZIP_MAX16)
+            return err_set(err, "%s: the name %.60s... is too long for a zip", zip, items[i].name);
+        if (items[i].content.size > ZIPFILE_EXPANDED_LIMIT - writer->expanded_size)
+            return err_set(err, "%s: with %s, it would expand to more than the limit of 128 GiB",
+                           zip, items[i].name);
+        writer->expanded_size += items[i].content.size;
+    }
+    return true;
+}
+
 bool zipwriter_add(struct zipwriter *writer, const struct zip_item *items, size_t count,
                    struct err *err)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (strlen(items[i].name) > ZIP_MAX16)
-            return err_set(err, "%s: the name %.60s... is too long for a zip", writer->out->name,
-                           items[i].name);
-    }
+    if (!check_room(writer, items, count, err))
+        return false;
     struct packing packing = {.writer = writer};
     for (size_t i = 0; i < count; i++)
         cut_into_pieces(&packing, &items[i]);
@@ -269,6 +285,9 @@ bool zipwriter_finish(struct zipwriter *writer, struct err *err)
     writer->directory_offset = writer->out->size;
     writer->is_zip64 = zip_add_directory(&directory, writer->records.items, writer->records.count,
                                          writer->directory_offset);
+    if (directory.size > ZIPFILE_DIRECTORY_LIMIT)
+        return err_set(err, "%s: would be over the limit of 128 MiB of directory for a zip",
+                       writer->out->name);
     return storage_append(writer->out, buffer_span(&directory), err);
 }
 

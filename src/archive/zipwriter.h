@@ -42,6 +42,7 @@ struct zipwriter {
     enum hash_kind hash;
     struct hasher file_hasher; /* follows the output, while other threads pack */
     uint64_t hashed_size;
+    uint64_t expanded_size;
     LIST(struct zip_record) records;
     uint64_t directory_offset; /* known after zipwriter_finish */
     bool is_zip64;             /* likewise */

@@ -2,7 +2,7 @@
 
 #include "base/files.h"
 #include "model/attrs/fs_config.h"
-#include "tree/tree_zip.h"
+#include "tree/tree_limits.h"
 
 /* Real builds have a few dozen. */
 #define RESTORED_LIMIT 10000
@@ -33,7 +33,7 @@ static bool has_room_for(const struct tree *tree, const char *path)
 {
     const char *name = path_basename(path);
     if (*name == '\0' || str_equal(name, ".") || str_equal(name, "..") || strstr(path, "//") ||
-        str_starts_with(name, " ") || str_ends_with(name, " ") || strlen(path) > TREE_PATH_LIMIT)
+        str_starts_with(name, " ") || str_ends_with(name, " ") || tree_path_fault(path))
         return false;
     SCOPED_FREE char *parent = path_parent(path);
     return !tree_find(tree, path) && tree_under(tree, parent).top;

@@ -27,12 +27,23 @@ static bool leads_somewhere(const struct tree *tree, const char *link, const cha
     return parts.count > 0 && !str_equal(path, link) && tree_find(tree, path);
 }
 
-static bool find_link_texts(const struct tree *tree, struct strings *paths, struct err *err)
+/* A symlink's permissions, or none at all: what is left of a symlink whose record was damaged. */
+static bool has_mode_of_lost_link(const struct content *content)
+{
+    if (content->kind != CONTENT_ZIP_ENTRY)
+        return false;
+    return content->entry->unix_mode == 0 || (content->entry->unix_mode & 0777) == 0777;
+}
+
+static bool find_link_texts(const struct tree *tree, bool has_symlinks, struct strings *paths,
+                            struct err *err)
 {
     for (size_t i = 0; i < tree->nodes.count; i++) {
         const struct node *node = tree->nodes.items[i];
         bool among_programs = strstr(node->path, "bin/") || strstr(node->path, "/lib");
         if (node->kind != NODE_FILE || node->content.size > LINK_TEXT_LIMIT || !among_programs)
+            continue;
+        if (has_symlinks && !has_mode_of_lost_link(&node->content))
             continue;
         SCOPED_BUFFER text = {0};
         if (!content_load(&node->content, &text, err))
@@ -85,15 +96,14 @@ bool check_for_lost_symlinks(const struct build *build, const struct runtime *ru
                              struct err *err)
 {
     const struct tree *tree = &build->tree;
-    for (size_t i = 0; i < tree->nodes.count; i++) {
-        if (tree->nodes.items[i]->kind == NODE_SYMLINK)
-            return true;
-    }
+    bool has_symlinks = false;
+    for (size_t i = 0; i < tree->nodes.count; i++)
+        has_symlinks = has_symlinks || tree->nodes.items[i]->kind == NODE_SYMLINK;
     SCOPED_STRINGS paths = {0};
-    if (!find_link_texts(tree, &paths, err))
+    if (!find_link_texts(tree, has_symlinks, &paths, err))
         return false;
     bool became_texts = paths.count > 0;
-    if (!became_texts) {
+    if (!became_texts && !has_symlinks) {
         find_copies(tree, &paths);
         if (!find_vanished(build, &paths, err))
             return false;

@@ -52,7 +52,7 @@ static void describe_plain_zip(struct sheet *sheet, const struct zipfile *zip)
 bool describe_zip(struct sheet *sheet, const struct storage *file, struct err *err)
 {
     SCOPED_ZIPFILE zip = {0};
-    if (!zipfile_open_storage(&zip, file, err))
+    if (!zipfile_open_storage(&zip, file, err) || !zipfile_check_headers(&zip, err))
         return false;
     if (zip_is_package(&zip))
         return describe_package(sheet, &zip, err);

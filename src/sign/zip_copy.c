@@ -31,6 +31,8 @@ bool zip_find_misaligned(const struct zipfile *zip, struct zip_alignment alignme
 bool zip_copy_entries(const struct zipfile *zip, const struct zip_copy *copy,
                       struct zipwriter *writer, struct err *err)
 {
+    if (!zipfile_check_headers(zip, err))
+        return false;
     SCOPED_FREE struct zip_item *items = mem_alloc(zip->entries.count, sizeof *items);
     size_t count = 0;
     for (size_t i = 0; i < zip->entries.count; i++) {

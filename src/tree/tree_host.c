@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "tree/tree_limits.h"
 
 static bool add_directory(struct tree *tree, const char *prefix, const char *directory,
                           struct err *err);
@@ -20,9 +21,12 @@ static bool add_symlink(struct tree *tree, const char *path, const char *host_pa
 
 static bool add_entry(struct tree *tree, const char *path, const char *host_path, struct err *err)
 {
+    const char *fault = tree_path_fault(path);
+    if (fault)
+        return err_set(err, "%.300s: %s", host_path, fault);
     struct stat status;
     if (lstat(host_path, &status) != 0)
-        return err_system(err, "%s", host_path);
+        return err_system(err, "%.1000s", host_path);
     if (S_ISDIR(status.st_mode))
         return add_directory(tree, path, host_path, err);
     if (S_ISLNK(status.st_mode))
@@ -31,7 +35,7 @@ static bool add_entry(struct tree *tree, const char *path, const char *host_path
         return err_set(err, "%s: a device, pipe or socket cannot be packaged; remove it",
                        host_path);
     struct node *node =
-        tree_put_file(tree, path, content_of_file(host_path, (uint64_t)status.st_size));
+        tree_put_file(tree, path, content_of_stamped_file(host_path, file_stamp_of(&status)));
     node->attrs.mode = status.st_mode & S_IXUSR ? 0755 : 0644;
     return true;
 }

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "base/files.h"
+#include "tree/zip_kinds.h"
 
 struct named_entry {
     char *path;
@@ -38,13 +39,6 @@ static const char *separator_of(const struct zipfile *zip)
     return "\\";
 }
 
-static enum node_kind kind_of(const struct zipfile_entry *entry, const char *separator)
-{
-    if (str_ends_with(entry->name, separator) || S_ISDIR(entry->unix_mode))
-        return NODE_DIRECTORY;
-    return S_ISLNK(entry->unix_mode) ? NODE_SYMLINK : NODE_FILE;
-}
-
 static bool is_absolute(const char *name, const char *separator)
 {
     bool has_drive = isalpha((unsigned char)name[0]) && name[1] == ':';
@@ -56,21 +50,18 @@ static bool clean_path(const struct zipfile_entry *entry, const char *separator,
                        struct buffer *path, struct err *err)
 {
     static const char ESCAPES[] = "a name may not be absolute or have \"..\"; make the zip again";
-    if (strlen(entry->name) > TREE_PATH_LIMIT)
-        return fail(entry, "the name is over the limit of 4096 bytes", err);
     if (is_absolute(entry->name, separator))
         return fail(entry, ESCAPES, err);
 
     uint8_t *out = buffer_resize(path, strlen(entry->name));
     size_t size = 0;
-    size_t depth = 0;
     for (const char *part = entry->name; *part;) {
         const char *end = strchrnul(part, *separator);
         size_t length = (size_t)(end - part);
         if (length == 2 && part[0] == '.' && part[1] == '.')
             return fail(entry, ESCAPES, err);
         if (length > 1 || (length == 1 && part[0] != '.')) {
-            if (depth++ > 0)
+            if (size > 0)
                 out[size++] = '/';
             memcpy(out + size, part, length);
             size += length;
@@ -78,8 +69,8 @@ static bool clean_path(const struct zipfile_entry *entry, const char *separator,
         part = *end ? end + 1 : end;
     }
     buffer_resize(path, size);
-    return depth <= TREE_DEPTH_LIMIT ||
-           fail(entry, "nested deeper than the limit of 128 directories", err);
+    const char *fault = tree_path_fault(buffer_text(path));
+    return !fault || fail(entry, fault, err);
 }
 
 static bool add_name(struct named_entries *list, const struct zipfile_entry *entry,
@@ -89,7 +80,8 @@ static bool add_name(struct named_entries *list, const struct zipfile_entry *ent
     if (!clean_path(entry, separator, &path, err))
         return false;
     if (path.size > 0) {
-        struct named_entry named = {buffer_take_text(&path), kind_of(entry, separator), entry};
+        struct named_entry named = {buffer_take_text(&path), zip_entry_kind(entry, separator),
+                                    entry};
         LIST_PUSH(list, named);
     }
     return true;
@@ -140,13 +132,13 @@ static size_t wrapper_length(const struct named_entries *list, const char *kept_
 static bool add_symlink(struct tree *tree, const char *path, const struct zipfile_entry *entry,
                         struct err *err)
 {
-    if (entry->size == 0 || entry->size >= TREE_PATH_LIMIT)
-        return fail(entry, "a symlink's target must have 1 to 4095 bytes", err);
+    /* One that is too long is not read, and then fails as an empty one does. */
     SCOPED_BUFFER target = {0};
-    if (!zipfile_read(entry, &target, err))
+    if (entry->size < TREE_PATH_LIMIT && !zipfile_read(entry, &target, err))
         return false;
-    if (strlen(buffer_text(&target)) != target.size)
-        return fail(entry, "a symlink's target holds a NUL byte", err);
+    const char *fault = tree_link_fault(buffer_span(&target));
+    if (fault)
+        return fail(entry, fault, err);
     tree_put_symlink(tree, path, buffer_text(&target));
     return true;
 }
@@ -194,11 +186,9 @@ static bool check_implied_size(const struct named_entries *list, struct err *err
             nodes += ends_name;
             bytes += ends_name ? end : 0;
         }
-        if (nodes > ZIPFILE_ENTRY_LIMIT || bytes > TREE_PATH_BYTES_LIMIT)
-            return fail(list->items[i].entry,
-                        "with its directories, the zip is over the limit of 500000 entries or "
-                        "128 MiB of names",
-                        err);
+        const char *fault = tree_size_fault(nodes, bytes);
+        if (fault)
+            return fail(list->items[i].entry, fault, err);
     }
     return true;
 }
@@ -206,6 +196,8 @@ static bool check_implied_size(const struct named_entries *list, struct err *err
 bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kept_top,
                    struct err *err)
 {
+    if (!zipfile_check_headers(zip, err) || !zip_check_kinds(zip, err))
+        return false;
     SCOPED(named_entries_free) struct named_entries list = {0};
     const char *separator = separator_of(zip);
     for (size_t i = 0; i < zip->entries.count; i++) {
@@ -232,6 +224,8 @@ bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kep
 
 bool tree_write_zip(const struct subtree *tree, struct zipwriter *writer, struct err *err)
 {
+    if (!tree_check_limits(tree, err))
+        return err_wrap(err, "%s", writer->out->name);
     SCOPED_STRINGS names = {0};
     SCOPED_FREE struct zip_item *items = mem_alloc(tree->count, sizeof *items);
     for (size_t i = 0; i < tree->count; i++) {
@@ -239,15 +233,16 @@ bool tree_write_zip(const struct subtree *tree, struct zipwriter *writer, struct
         bool directory = node->kind == NODE_DIRECTORY;
         char *name = str_format("%s%s", subtree_path(tree, node), directory ? "/" : "");
         strings_add_owned(&names, name);
+        if (is_absolute(name, "/"))
+            return err_set(err, "%s: %s: a name may not start with a drive", writer->out->name,
+                           name);
         items[i].name = name;
+        items[i].unix_mode = zip_mode_of(node);
         if (node->kind == NODE_SYMLINK) {
             items[i].content = content_of_span(span_of_text(node->link_target));
-            items[i].unix_mode = S_IFLNK | 0777;
             items[i].packing = ZIP_PACK_STORE;
         } else {
-            bool executable = directory || (node->attrs.mode & S_IXUSR);
             items[i].content = content_borrow(&node->content);
-            items[i].unix_mode = node_type_bits(node->kind) | (executable ? 0755 : 0644);
         }
     }
     return zipwriter_add(writer, items, tree->count, err);

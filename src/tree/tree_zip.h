@@ -3,17 +3,13 @@
 #define OTAFORGE_TREE_TREE_ZIP_H
 
 #include "archive/zipwriter.h"
-#include "tree/tree.h"
-
-#define TREE_PATH_LIMIT 4096
-#define TREE_DEPTH_LIMIT 128
-/* Of all paths together, with those of the directories that they imply. */
-#define TREE_PATH_BYTES_LIMIT (128 * MIB)
+#include "tree/tree_limits.h"
 
 /*
  * Fills an empty tree, whose contents then borrow from `zip`. It drops what macOS adds, and a
  * folder that wraps all else, unless that is `kept_top`. Backslashes are separators where no name
- * has a slash. A name that is absolute, has "..", or lies below a file or symlink is an error.
+ * has a slash. A name that is absolute, has "..", or lies below a file or symlink is an error,
+ * and so is a damaged directory.
  */
 bool tree_read_zip(struct tree *tree, const struct zipfile *zip, const char *kept_top,
                    struct err *err);

@@ -48,6 +48,8 @@ def add_claim(source, out, name, size, packed_size):
     entry.file_size = int(size)
     entry.compress_size = int(packed_size)
     entry.compress_type = zipfile.ZIP_STORED if size == packed_size else zipfile.ZIP_DEFLATED
+    out.fp.seek(entry.header_offset + 8)
+    out.fp.write(entry.compress_type.to_bytes(2, "little"))
     out.start_dir += entry.compress_size
 
 

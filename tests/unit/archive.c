@@ -203,7 +203,7 @@ TEST(names_that_leave_the_tree_or_clash_are_refused)
     assert_text_has(too_deep, "limit of 128 directories");
     SCOPED_FREE char *long_name = str_format("%04097d", 0);
     SCOPED_FREE char *too_long = read_as_tree(long_name);
-    assert_text_has(too_long, "limit of 4096 bytes");
+    assert_text_has(too_long, "limit of 4000 bytes");
 }
 
 TEST(a_node_of_another_kind_replaces_all_below_it)

@@ -61,6 +61,17 @@ static bool print_report(struct call *call, const struct verify_report *report, 
     return write_stdout(buffer_span(&text), err);
 }
 
+/* An old recovery goes by the directory alone, so the device may take a damaged package. */
+static bool check_intact(const struct storage *package, const struct verify_report *report,
+                         struct err *err)
+{
+    SCOPED_ZIPFILE zip = {0};
+    if (!storage_check_unchanged(package, err))
+        return false;
+    return report->fault_count > 0 ||
+           (zipfile_open_storage(&zip, package, err) && zipfile_check_headers(&zip, err));
+}
+
 static bool run(struct call *call, struct err *err)
 {
     const char *target_path = flag_value(call, "target");
@@ -83,7 +94,7 @@ static bool run(struct call *call, struct err *err)
     options.props = props;
     SCOPED_VERIFY_REPORT report = {0};
     return verify_package(&options, &call->runtime, &report, err) &&
-           print_report(call, &report, err);
+           check_intact(&package, &report, err) && print_report(call, &report, err);
 }
 
 const struct command command_verify = {

@@ -4,7 +4,8 @@
 
 #include "base/files.h"
 #include "base/reader.h"
-#include "tree/tree_zip.h"
+#include "image/boot/ramdisk.h"
+#include "tree/tree_limits.h"
 
 #define MAGIC "070701"
 #define MAGIC_WITH_CHECKSUMS "070702"
@@ -13,6 +14,8 @@
 #define ARCHIVE_ALIGNMENT 256
 #define FIRST_INODE 300000
 #define RECORD_LIMIT 100000
+/* More than a header, a name, a symlink's target and the closing record take. */
+#define RECORD_ROOM (16 * KIB)
 #define PERMISSION_BITS 07777
 
 /* The numbers of a record's header, in order. */
@@ -80,8 +83,12 @@ bool cpio_add_tree(struct cpio_writer *writer, const struct subtree *tree, const
         buffer_resize(&data, 0);
         if (node->kind == NODE_SYMLINK)
             buffer_add_text(&data, node->link_target);
-        if (node->kind == NODE_FILE && writer->archive.size + node->content.size > FILE_SIZE_LIMIT)
-            return err_set(err, "%s: with this file the ramdisk is over 2 GiB", node->path);
+        /* The closing record counts too. */
+        if (writer->record_count + 1 >= RECORD_LIMIT)
+            return err_set(err, "%s: with it the ramdisk is over the limit of %d records",
+                           node->path, RECORD_LIMIT);
+        if (writer->archive.size + node->content.size + RECORD_ROOM > RAMDISK_SIZE_LIMIT)
+            return err_set(err, "%s: with it the ramdisk is over the limit of 512 MiB", node->path);
         if (node->kind == NODE_FILE && !content_load(&node->content, &data, err))
             return false;
         SCOPED_FREE char *name = path_join(prefix, path);

@@ -7,6 +7,8 @@
 #include "image/virtual_file.h"
 #include "tree/tree.h"
 
+#define YAFFS2_LINK_TARGET_LIMIT 159U
+
 /* 2009-01-01, the time that Android's own images give every file. */
 #define FS_DEFAULT_TIME 1230768000U
 

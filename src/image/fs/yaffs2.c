@@ -13,7 +13,6 @@
 #define HEADER_SIZE 512U
 #define TAGS_SIZE 16U
 #define TAGS_ECC_SIZE 12U
-#define LINK_TARGET_LIMIT 159U
 #define ROOT_ID 1U
 #define FIRST_ID 257U
 #define ID_LIMIT 0x3FFFFU
@@ -148,8 +147,9 @@ static bool write_header(struct writer *writer, const struct fs_entry *entry, st
 {
     static const uint32_t TYPES[] = {[NODE_FILE] = 1, [NODE_SYMLINK] = 2, [NODE_DIRECTORY] = 3};
     const struct node *node = entry->node;
-    if (node->kind == NODE_SYMLINK && strlen(node->link_target) > LINK_TARGET_LIMIT)
-        return err_set(err, "yaffs2 holds no symlink target over %u bytes", LINK_TARGET_LIMIT);
+    if (node->kind == NODE_SYMLINK && strlen(node->link_target) > YAFFS2_LINK_TARGET_LIMIT)
+        return err_set(err, "yaffs2 holds no symlink target over %u bytes",
+                       YAFFS2_LINK_TARGET_LIMIT);
     if (node->content.size > INT32_MAX)
         return err_set(err, "yaffs2 holds no file of 2 GiB or more");
 
@@ -167,7 +167,8 @@ static bool write_header(struct writer *writer, const struct fs_entry *entry, st
     if (node->kind == NODE_FILE)
         put_word(writer, header + HEADER_FILE_SIZE, (uint32_t)node->content.size);
     if (node->kind == NODE_SYMLINK)
-        put_padded_text(header + HEADER_LINK_TARGET, node->link_target, LINK_TARGET_LIMIT + 1);
+        put_padded_text(header + HEADER_LINK_TARGET, node->link_target,
+                        YAFFS2_LINK_TARGET_LIMIT + 1);
     add_xattrs(writer, &node->attrs);
     if (writer->page.size > writer->page_size)
         return err_set(err, "its label and capabilities do not fit a page of %u bytes",

@@ -1,6 +1,7 @@
 /* Which paths there are, and which of them differ. */
 #include "assemble/recovery_patch.h"
 #include "base/files.h"
+#include "image/fs/filesystem.h"
 #include "ota/file/plan.h"
 
 #define MEMORY_BUDGET (256 * MIB)
@@ -16,6 +17,19 @@ static bool check_writable(const struct build *build, const char *mount_point, s
         return true;
     return err_set(err, "%s: %s is %s, where a file-based package cannot write; use --block",
                    build->origin, mount_point, volume->fs_type);
+}
+
+static bool check_link_targets(const struct ota_job *job, const struct file_system *file_system,
+                               struct subtree files, struct err *err)
+{
+    const struct volume *volume = fstab_find(&job->installed->fstab, file_system->mount_point);
+    for (size_t i = 0; str_equal(volume->fs_type, "yaffs2") && i < files.count; i++) {
+        const struct node *node = files.nodes[i];
+        if (node->kind == NODE_SYMLINK && strlen(node->link_target) > YAFFS2_LINK_TARGET_LIMIT)
+            return err_set(err, "%s: %s: yaffs2 takes at most %u bytes as a symlink's target",
+                           job->new->origin, node->path, YAFFS2_LINK_TARGET_LIMIT);
+    }
+    return true;
 }
 
 static struct item *add_item(struct plan *plan, struct file_system *file_system, const char *path,
@@ -55,11 +69,13 @@ static bool add_file_system(struct plan *plan, const struct area *area, struct e
     struct subtree old = job->old ? tree_under(&job->old->tree, area->folder) : (struct subtree){0};
     struct file_system *file_system = &plan->file_systems[plan->file_system_count++];
     *file_system = (struct file_system){area, device_path_of(area->folder), !old.top, 0};
+    struct subtree new = tree_under(&job->new->tree, area->folder);
     SCOPED_FREE char *size_key = str_format("%s_size", area->name);
     if (!check_writable(job->installed, file_system->mount_point, err) ||
+        !check_link_targets(job, file_system, new, err) ||
         !build_get_size(job->new, size_key, &file_system->size, err))
         return false;
-    add_items(plan, file_system, old, tree_under(&job->new->tree, area->folder));
+    add_items(plan, file_system, old, new);
     return true;
 }
 
