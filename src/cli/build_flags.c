@@ -4,6 +4,7 @@
 #include "cli/outputs.h"
 #include "import/import.h"
 #include "input/accounting.h"
+#include "input/quoted_settings.h"
 #include "model/known_names.h"
 
 const struct flag BUILD_FLAGS[] = {
@@ -100,9 +101,10 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
         options.updater = flag_value(call, "updater");
         options.android_info = flag_value(call, "android_info");
     }
-    return read_board_flags(call, &board, err) &&
-           build_import(build, path, &options, &call->runtime, err) &&
-           (is_source || build_account(build, &board.settings, &call->runtime, err));
+    bool is_open = read_board_flags(call, &board, err) &&
+                   build_import(build, path, &options, &call->runtime, err);
+    warn_of_quoted_settings(build, &call->runtime);
+    return is_open && (is_source || build_account(build, &board.settings, &call->runtime, err));
 }
 
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err)

@@ -7,6 +7,7 @@
 #include "base/suggest.h"
 #include "base/version.h"
 #include "cli/console.h"
+#include "cli/empty_flags.h"
 #include "cli/help.h"
 #include "cli/outputs.h"
 
@@ -58,6 +59,7 @@ static bool run_call(struct call *call, struct err *err)
     struct console console;
     console_attach(&console, verbosity(call), &call->runtime);
     call->runtime.pool = pool_new((unsigned)MIN(threads, POOL_THREAD_LIMIT));
+    warn_of_empty_flag_files(call);
     bool ok = command->run(call, err);
     pool_free(call->runtime.pool);
     call->runtime = (struct runtime){0};

@@ -1,9 +1,12 @@
 #include "input/build_io.h"
 
 #include "base/files.h"
+#include "base/text.h"
 #include "input/device_texts.h"
+#include "input/empty_texts.h"
 #include "input/lost_directories.h"
 #include "input/lost_symlinks.h"
+#include "input/quoted_settings.h"
 #include "model/attrs/build_attrs.h"
 #include "model/format.h"
 #include "model/init_props.h"
@@ -39,9 +42,10 @@ static bool read_props(const struct build *build, const char *path, enum props_d
 static bool read_settings(struct build *build, const struct props *overrides, struct err *err)
 {
     const char *path = "META/misc_info.txt";
-    if (tree_find_file(&build->tree, path) &&
-        !read_props(build, path, PROPS_SETTINGS, &build->settings, err))
+    bool has_file = tree_find_file(&build->tree, path) != NULL;
+    if (has_file && !read_props(build, path, PROPS_SETTINGS, &build->settings, err))
         return false;
+    build->has_empty_misc_info = has_file && build->settings.count == 0;
     for (size_t i = 0; overrides && i < overrides->count; i++)
         build_set_setting(build, overrides->items[i].key, overrides->items[i].value);
     return true;
@@ -95,6 +99,9 @@ static bool read_all_props(struct build *build, struct err *err)
 
 bool build_interpret(struct build *build, const struct props *overrides, struct err *err)
 {
+    struct subtree everything = tree_under(&build->tree, "");
+    if (!tree_check_limits(&everything, err))
+        return err_wrap(err, "%s", build->origin);
     return build_describe(build, overrides, err) && read_all_props(build, err) &&
            build_load_rules(build, err) && build_assign_attrs(build, err);
 }
@@ -161,14 +168,41 @@ static bool open_target_files(struct build *build, const char *path,
     return is_open && check_for_lost_symlinks(build, runtime, err);
 }
 
+/* The texts that otaforge made or added to must be within the limits of their readers. */
+static bool check_made_texts(const struct build *build, struct err *err)
+{
+    if (build->settings.count > PROPS_LIMIT)
+        return err_set(err, "%s: misc_info.txt would be over the limit of %d keys", build->origin,
+                       PROPS_LIMIT);
+    for (size_t i = 0; i < build->areas.count; i++) {
+        const char *path = build->areas.items[i]->config_path;
+        const struct node *config = path ? tree_find_file(&build->tree, path) : NULL;
+        if (config && config->content.size > TEXT_SIZE_LIMIT)
+            return err_set(err, "%s: %s would be over the limit of 64 MiB for a text file",
+                           build->origin, path);
+    }
+    return true;
+}
+
+static bool open_product(struct build *build, const char *path, const struct build_options *options,
+                         const struct runtime *runtime, struct err *err)
+{
+    SCOPED_FREE char *settings = path_join(path, "misc_info.txt");
+    if (!options || !options->product.misc_info)
+        warn_if_file_is_empty(settings, WITHOUT_SETTINGS, runtime);
+    return build_read_product(build, path, options, runtime, err);
+}
+
 bool build_open(struct build *build, const char *path, const struct build_options *options,
                 const struct runtime *runtime, struct err *err)
 {
     bool is_open = is_product_directory(path)
-                       ? build_read_product(build, path, options, runtime, err)
+                       ? open_product(build, path, options, runtime, err)
                        : open_target_files(build, path, options, runtime, err);
-    if (!is_open)
+    warn_of_quoted_settings(build, runtime);
+    if (!is_open || !check_made_texts(build, err))
         return false;
     release_warn_if_unknown(&build->release, build->origin, runtime);
-    return warn_of_unreadable_texts(build, runtime, err);
+    return warn_of_unreadable_texts(build, runtime, err) &&
+           warn_of_empty_texts(build, runtime, err);
 }

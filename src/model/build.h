@@ -26,10 +26,11 @@ struct build {
     struct fstab fstab;    /* recovery's; empty if it has none */
     struct release release;
     LIST(struct partition) partitions;
-    LIST(struct area *) areas;    /* those of the file systems, then the root and the ramdisks */
-    struct attr_rules *rules;     /* give new nodes their metadata */
-    bool is_from_product;         /* `origin` is a product directory */
-    bool is_unassembled_product;  /* it lacks what the makefiles add to a target-files zip */
+    LIST(struct area *) areas;   /* those of the file systems, then the root and the ramdisks */
+    struct attr_rules *rules;    /* give new nodes their metadata */
+    bool is_from_product;        /* `origin` is a product directory */
+    bool is_unassembled_product; /* it lacks what the makefiles add to a target-files zip */
+    bool has_empty_misc_info;
     bool has_made_recovery_patch; /* made in this run, so devices may hold another */
     LIST(struct resource) resources;
 };

@@ -180,4 +180,50 @@ test_what_is_no_text_is_named() {
     expect_error 'new/misc_info.txt: line 3: expected key=value' ota new full.zip
 }
 
+test_an_empty_file_behind_a_flag_is_named() {
+    make_product new new
+    : >empty
+    printf '\xff\xfe#\0 \0x\0\r\0\n\0' >comment
+    local flag file
+    for flag in misc_info fs_config apkcerts extra_script oem_settings boot_variable_file; do
+        for file in empty comment; do
+            expect_status 0 ota "--$flag" "$file" new full.zip
+            assert_has "$OUTPUT" "warning: $file is empty, so "
+        done
+    done
+    expect_status 0 otaforge make_ext4fs -l 16M -S empty -a system system.img new/system
+    assert_has "$OUTPUT" 'empty is empty, so it labels no file'
+    # A pipe keeps its text for the reader.
+    expect_status 0 ota -e <(echo 'ui_print("piped");') new full.zip
+    assert_equal '' "$OUTPUT"
+    assert_has "$(script_of full.zip)" piped
+}
+
+test_an_empty_text_of_a_build_is_named() {
+    make_target_files tf.zip new
+    local name
+    for name in META/misc_info.txt BOOT/base RECOVERY/tags_offset OTA/android-info.txt \
+        RECOVERY/RAMDISK/etc/recovery.fstab SYSTEM/etc/selinux/plat_file_contexts; do
+        cp tf.zip emptied.zip
+        echo | put_in_zip emptied.zip "$name"
+        expect_status 0 otaforge images -q --set cache_size=8M emptied.zip --out images ramdisk
+        assert_has "$OUTPUT" "emptied.zip: $name is empty, so "
+    done
+    : >new/misc_info.txt
+    expect_status 0 otaforge target-files -q new tf.zip
+    assert_has "$OUTPUT" 'new/misc_info.txt is empty, so no partition has a size'
+}
+
+test_quotes_around_a_setting_are_named() {
+    make_product new new
+    local cause='the quotes are part of the value'
+    expect_error "fs_type=\"ext4\": $cause" otaforge images --set 'fs_type="ext4"' new --out images
+    expect_error "otaforge_format='2': $cause" ota --set "otaforge_format='2'" new full.zip
+    expect_status 0 ota --set 'kernel_cmdline="a b"' new full.zip
+    assert_has "$OUTPUT" "kernel_cmdline=\"a b\": $cause"
+    expect_status 0 ota --set 'cache_size="8M"' --set 'no_recovery="false"' \
+        --set 'mkbootimg_args="--board" "x"' new full.zip
+    assert_equal '' "$OUTPUT"
+}
+
 run_tests
