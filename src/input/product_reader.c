@@ -127,7 +127,9 @@ static bool add_apkcerts(struct product *product, struct err *err)
 static bool add_meta_folder(struct product *product, struct err *err)
 {
     const struct product_options *options = product->options;
-    product_add_line(product, "META/otakeys.txt", options->ota_keys ? options->ota_keys : "");
+    const char *ota_keys =
+        options->ota_keys ? options->ota_keys : props_get(&product->settings, "ota_public_keys");
+    product_add_line(product, "META/otakeys.txt", ota_keys ? ota_keys : "");
     if (!add_apkcerts(product, err) || !product_add_hooks(product, err) ||
         !product_add_file(product, "META/apexkeys.txt", NULL,
                           "obj/PACKAGING/apexkeys_intermediates/apexkeys.txt", err))
@@ -149,9 +151,26 @@ static bool add_extra(struct product *product, const char *extra, struct err *er
     return product_add_file(product, path, extra + strlen(name) + 1, NULL, err);
 }
 
+static bool add_listed_radio_files(struct product *product, struct err *err)
+{
+    SCOPED_STRINGS names = props_split(&product->settings, "radio_files", " \t");
+    for (size_t i = 0; i < names.count; i++) {
+        if (strchr(names.items[i], '/'))
+            return err_set(err, "%s: radio_files: %s is no name at the top of that directory",
+                           product->directory, names.items[i]);
+        SCOPED_FREE char *path = path_join("RADIO", names.items[i]);
+        SCOPED_FREE char *host_path = path_join(product->directory, names.items[i]);
+        if (!product_add_file(product, path, host_path, NULL, err))
+            return err_wrap(err, "radio_files");
+    }
+    return true;
+}
+
 static bool add_named_files(struct product *product, struct err *err)
 {
     const struct product_options *options = product->options;
+    if (!add_listed_radio_files(product, err))
+        return false;
     for (size_t i = 0; i < options->radio_images.count; i++) {
         const char *image = options->radio_images.items[i];
         SCOPED_FREE char *path = path_join("RADIO", path_basename(image));

@@ -60,6 +60,8 @@ struct board {
     bool packs_squashfs_with_gzip;
     /* Its kernels have no LZ4 for squashfs in releases whose own build has none. */
     bool old_kernels_lack_lz4;
+    bool recovery_follows_res_symlinks;
+    bool boot_name_is_build_version; /* the board name in the boot header, unless one is set */
     /*
      * Its updater finds an eMMC partition by a bare name, as in the fstab row "/boot emmc boot",
      * through write_raw_image, which takes these aliases. NULL where it cannot.

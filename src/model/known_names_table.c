@@ -65,6 +65,9 @@ static const struct known_name SETTINGS[] = {
 
     {"default_system_dev_certificate extra_recovery_keys", HONOURED,
      "The key that signs packages, and the others that recovery trusts"},
+    {"ota_public_keys radio_files", HONOURED,
+     "For a product directory: the default of --ota_keys, and its files that go into RADIO/"},
+    {"product_name_suffix", HONOURED, "Follows the product in the names that otapackage gives"},
     {"tool_extensions", HONOURED, "Where the device's releasetools.py is"},
     {"ota_override_device ota_override_prop", HONOURED, "One build for several models"},
     {"ota_backuptool", HONOURED, "The default for --backup"},

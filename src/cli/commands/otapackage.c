@@ -72,8 +72,14 @@ static bool find_name_part(const struct call *call, const char *flag, const stru
 static bool name_result(const struct results *results, const char *kind, char **path,
                         struct err *err)
 {
-    SCOPED_FREE char *name = str_format("%s-%s-%s.zip", results->product, kind, results->tag);
+    const char *suffix = props_get(&results->product_build.settings, "product_name_suffix");
+    if (!suffix || flag_given(results->call, "product"))
+        suffix = "";
+    SCOPED_FREE char *name =
+        str_format("%s%s-%s-%s.zip", results->product, suffix, kind, results->tag);
     *path = path_join(results->directory, name);
+    if (strchr(suffix, '/'))
+        return err_set(err, "product_name_suffix: \"%s\" cannot be part of a file's name", suffix);
     return check_output_spares_inputs(results->call, *path, results->call->args.items[0], err);
 }
 
