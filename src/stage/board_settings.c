@@ -4,6 +4,9 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "stage/board_files.h"
+#include "stage/board_name.h"
+#include "stage/build_info.h"
 
 #define SETTINGS_PATH "misc_info.txt"
 
@@ -91,33 +94,6 @@ static void add_file_system_settings(struct product_file *variables, struct prop
         props_set(settings, "mkyaffs2_extra_flags", flags);
 }
 
-static bool sets_one_of(const char *line, const struct props *settings)
-{
-    SCOPED_FREE char *key = str_of_span(span_of(line, strcspn(line, "=")));
-    const char *name = str_trim(key);
-    for (size_t i = 0; i < settings->count; i++) {
-        if (str_equal(settings->items[i].key, name))
-            return true;
-    }
-    return false;
-}
-
-/* The lines of the present file that `settings` does not replace, and then those. */
-static bool merge_with_present(const char *path, const struct props *settings, struct buffer *text,
-                               struct err *err)
-{
-    SCOPED_BUFFER present = {0};
-    if (file_exists(path) && !text_read_file(path, &present, err))
-        return false;
-    struct lines lines = lines_of(&present);
-    for (char *line = lines_next_raw(&lines); line; line = lines_next_raw(&lines)) {
-        if (!sets_one_of(line, settings))
-            buffer_printf(text, "%s\n", line);
-    }
-    props_format(settings, text);
-    return true;
-}
-
 static bool choose_board_and_release(struct staging *staging, const struct props *settings,
                                      struct err *err)
 {
@@ -130,22 +106,64 @@ static bool choose_board_and_release(struct staging *staging, const struct props
            board_named(name ? name : "aosp", &staging->board, err);
 }
 
-static bool stage_misc_info(struct staging *staging, struct err *err)
+/* Adds the variables' settings to `file`, and chooses the board by all that it then has. */
+static bool add_given_settings(struct staging *staging, struct settings_file *file, struct err *err)
 {
     SCOPED_PROPS given = {0};
     if (!add_plain_settings(staging, &given, err))
         return false;
     add_file_system_settings(&staging->variables, &given);
 
-    SCOPED_FREE char *path = path_join(staging->directory, SETTINGS_PATH);
+    const struct node *copied = tree_find_file(&staging->files, SETTINGS_PATH);
+    SCOPED_FREE char *path =
+        copied ? str_copy(copied->content.path) : path_join(staging->directory, SETTINGS_PATH);
+    if (!settings_file_read(file, path, err))
+        return false;
+    for (size_t i = 0; i < given.count; i++)
+        settings_file_set(file, given.items[i].key, given.items[i].value);
     SCOPED_BUFFER text = {0};
     SCOPED_PROPS all = {0};
-    if (!merge_with_present(path, &given, &text, err))
-        return false;
+    settings_file_format(file, &text);
     if (!props_parse(&all, buffer_span(&text), PROPS_SETTINGS, err))
         return err_wrap(err, "%s", path);
-    return choose_board_and_release(staging, &all, err) &&
-           (given.count == 0 || staging_add(staging, SETTINGS_PATH, &text, err));
+    return choose_board_and_release(staging, &all, err);
+}
+
+static void add_default_hooks(struct staging *staging, struct settings_file *file)
+{
+    SCOPED_FREE char *common = staging_device_path(staging, "../common");
+    SCOPED_FREE char *folder = staging_resolve(staging, common);
+    SCOPED_FREE char *hooks = path_join(folder, "releasetools.py");
+    if (settings_file_has(file, "tool_extensions") || !file_exists(hooks))
+        return;
+    report_step(staging->runtime, "Packages will run the hooks in %s", hooks);
+    settings_file_set_for_this_run(file, "tool_extensions", folder);
+}
+
+/* Blanks separate the keys of a list, so no path in it may have one. */
+static void warn_of_blanks_in_keys(struct staging *staging, const char *variable)
+{
+    SCOPED_STRINGS keys = variable_words(&staging->variables, variable);
+    for (size_t i = 0; i < keys.count; i++) {
+        SCOPED_FREE char *path = staging_resolve(staging, keys.items[i]);
+        if (strpbrk(path, " \t"))
+            report_warning(staging->runtime,
+                           "%s: sign-target-files will not find \"%s\"; run stage from a folder "
+                           "where that path has no blanks",
+                           variable, path);
+    }
+}
+
+static void add_packaging_settings(struct staging *staging, struct settings_file *file)
+{
+    SCOPED_FREE char *ota_keys = inputs_named_by(staging, "PRODUCT_OTA_PUBLIC_KEYS");
+    if (*ota_keys)
+        settings_file_set_for_this_run(file, "ota_public_keys", ota_keys);
+    warn_of_blanks_in_keys(staging, "PRODUCT_OTA_PUBLIC_KEYS");
+    warn_of_blanks_in_keys(staging, "PRODUCT_EXTRA_RECOVERY_KEYS");
+    if (build_is_debug(staging))
+        settings_file_set_for_this_run(file, "product_name_suffix", "_debug");
+    add_default_hooks(staging, file);
 }
 
 static bool stage_android_info(struct staging *staging, struct err *err)
@@ -163,7 +181,17 @@ static bool stage_android_info(struct staging *staging, struct err *err)
 
 bool stage_board_settings(struct staging *staging, struct err *err)
 {
-    const char *kernel = staging_input_of(staging, "TARGET_PREBUILT_KERNEL", NULL);
-    return stage_misc_info(staging, err) && stage_android_info(staging, err) &&
-           (!kernel || staging_copy(staging, "kernel", kernel, err));
+    SCOPED_SETTINGS_FILE file = {0};
+    if (!add_given_settings(staging, &file, err) || !stage_android_info(staging, err) ||
+        !stage_board_files(staging, &file, err))
+        return false;
+    stage_board_name(staging, &file);
+    add_packaging_settings(staging, &file);
+    if (!file.is_changed)
+        return true;
+    SCOPED_BUFFER text = {0};
+    settings_file_format(&file, &text);
+    if (tree_find_file(&staging->files, SETTINGS_PATH))
+        tree_remove(&staging->files, SETTINGS_PATH);
+    return staging_add(staging, SETTINGS_PATH, &text, err);
 }

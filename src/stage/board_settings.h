@@ -1,4 +1,4 @@
-/* What BoardConfig.mk would say: misc_info.txt, android-info.txt and the kernel. */
+/* What BoardConfig.mk would say: misc_info.txt, android-info.txt and the board's files. */
 #ifndef OTAFORGE_STAGE_BOARD_SETTINGS_H
 #define OTAFORGE_STAGE_BOARD_SETTINGS_H
 

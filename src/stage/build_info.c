@@ -60,12 +60,32 @@ static struct tm date_of(const struct staging *staging)
     return date;
 }
 
+char *build_number(struct staging *staging)
+{
+    char dated_number[32];
+    struct tm date = date_of(staging);
+    strftime(dated_number, sizeof dated_number, "eng.%Y%m%d.%H%M%S", &date);
+    return str_copy(variable_or(&staging->variables, "BUILD_NUMBER", dated_number));
+}
+
+static const char *build_type(struct staging *staging)
+{
+    return variable_or(&staging->variables, "TARGET_BUILD_TYPE", "release");
+}
+
+bool build_is_debug(struct staging *staging)
+{
+    return str_equal(build_type(staging), "debug");
+}
+
 static char *tags_of(struct staging *staging, const char *keys)
 {
     SCOPED_STRINGS tags =
         str_split(variable_or(&staging->variables, "BUILD_VERSION_TAGS", ""), ", \t");
     if (!strings_contain(&tags, keys))
         strings_add(&tags, keys);
+    if (build_is_debug(staging))
+        strings_add_once(&tags, "debug");
     strings_sort(&tags);
     return strings_join(&tags, ",");
 }
@@ -75,21 +95,21 @@ static bool read_identity(struct staging *staging, struct identity *identity, st
     struct product_file *variables = &staging->variables;
     identity->product = variable_or(variables, "PRODUCT_NAME", NULL);
     if (!identity->product)
-        return err_set(err, "PRODUCT_NAME is not set");
+        return err_set(err, "PRODUCT_NAME is not set, and neither is TARGET_PRODUCT");
     identity->variant = build_variant(staging);
     if (!str_equal(identity->variant, "user") && !str_equal(identity->variant, "userdebug") &&
         !str_equal(identity->variant, "eng"))
         return err_set(err, "TARGET_BUILD_VARIANT is \"%s\", not user, userdebug or eng",
                        identity->variant);
+    if (!build_is_debug(staging) && !str_equal(build_type(staging), "release"))
+        report_warning(staging->runtime,
+                       "TARGET_BUILD_TYPE is \"%s\", not release or debug; it has no effect",
+                       build_type(staging));
     identity->brand = variable_or(variables, "PRODUCT_BRAND", "generic");
     identity->device = variable_or(variables, "PRODUCT_DEVICE", identity->product);
     identity->version = variable_or(variables, "PLATFORM_VERSION", staging->release.name);
     identity->id = variable_or(variables, "BUILD_ID", "UNKNOWN");
-
-    char dated_number[32];
-    struct tm date = date_of(staging);
-    strftime(dated_number, sizeof dated_number, "eng.%Y%m%d.%H%M%S", &date);
-    identity->number = str_copy(variable_or(variables, "BUILD_NUMBER", dated_number));
+    identity->number = build_number(staging);
     const char *key = variable_or(variables, "PRODUCT_DEFAULT_DEV_CERTIFICATE", "testkey");
     identity->keys = str_equal(path_basename(key), "testkey") ? "test-keys" : "dev-keys";
     identity->tags = tags_of(staging, identity->keys);
@@ -138,6 +158,16 @@ static void add_missing_abi_lists(const struct staging *staging, struct props *p
               list);
 }
 
+static char *display_id_of(struct staging *staging, const struct identity *is,
+                           const char *description)
+{
+    bool shows_number = variable_is_true(&staging->variables, "DISPLAY_BUILD_NUMBER");
+    if (!str_equal(is->variant, "user"))
+        return str_copy(description);
+    return shows_number ? str_format("%s.%s %s", is->id, is->number, is->keys)
+                        : str_format("%s %s", is->id, is->keys);
+}
+
 static void add_identity(struct staging *staging, const struct identity *is, struct props *props)
 {
     struct product_file *variables = &staging->variables;
@@ -146,9 +176,7 @@ static void add_identity(struct staging *staging, const struct identity *is, str
     SCOPED_FREE char *fingerprint =
         str_format("%s/%s/%s:%s/%s/%s:%s/%s", is->brand, is->product, is->device, is->version,
                    is->id, is->number, is->variant, is->tags);
-    SCOPED_FREE char *display_id = str_equal(is->variant, "user")
-                                       ? str_format("%s %s", is->id, is->keys)
-                                       : str_copy(description);
+    SCOPED_FREE char *display_id = display_id_of(staging, is, description);
     SCOPED_FREE char *sdk = str_format("%d", staging->release.sdk);
 
     props_set(props, "ro.build.id", is->id);

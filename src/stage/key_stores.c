@@ -24,7 +24,7 @@ static struct strings own_certificates(struct staging *staging)
 bool stage_system_certificates(struct staging *staging, struct err *err)
 {
     SCOPED_STRINGS paths = own_certificates(staging);
-    if (strings_contain(&paths, TEST_CERTIFICATE_PATH))
+    if (!staging->has_own_key)
         report_warning(staging->runtime, "the product trusts the test key, which is no secret; set "
                                          "PRODUCT_DEFAULT_DEV_CERTIFICATE before you ship it");
     SCOPED_BUFFER zip = {0};

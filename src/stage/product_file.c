@@ -35,8 +35,19 @@ static struct variable *set_variable(struct product_file *file, const char *name
     if (!variable->is_fixed) {
         free(variable->value);
         variable->value = str_copy(value);
+        variable->is_default = false;
     }
     return variable;
+}
+
+/* Even one that the command line gave. */
+static struct variable *replace_value(struct product_file *file, const char *name,
+                                      const char *value)
+{
+    struct variable *earlier = find_variable(file, name);
+    if (earlier)
+        earlier->is_fixed = false;
+    return set_variable(file, name, value);
 }
 
 bool product_file_override(struct product_file *file, const char *pair, struct err *err)
@@ -45,10 +56,7 @@ bool product_file_override(struct product_file *file, const char *pair, struct e
     if (length == 0 || pair[length] != '=' || strpbrk(pair, "\r\n"))
         return err_set(err, "\"%s\" is not NAME=VALUE on one line", pair);
     SCOPED_FREE char *name = str_of_span(span_of(pair, length));
-    struct variable *earlier = find_variable(file, name);
-    if (earlier)
-        earlier->is_fixed = false;
-    set_variable(file, name, pair + length + 1)->is_fixed = true;
+    replace_value(file, name, pair + length + 1)->is_fixed = true;
     return true;
 }
 
@@ -103,7 +111,7 @@ static bool assign(struct product_file *file, const char *statement, struct err 
 
     SCOPED_FREE char *name = str_of_span(span_of(statement, length));
     const struct variable *earlier = find_variable(file, name);
-    if (earlier && *sign == '?')
+    if (earlier && !earlier->is_default && *sign == '?')
         return true;
     SCOPED_BUFFER expanded = {0};
     if (earlier && *sign == '+')
@@ -153,7 +161,8 @@ bool product_file_parse(struct product_file *file, struct span raw, struct err *
     SCOPED_BUFFER text = {0};
     if (!text_decode(raw, &text, err))
         return false;
-    set_variable(file, "LOCAL_PATH", ".")->was_read = true;
+    variable_set_default(file, "LOCAL_PATH", ".");
+    find_variable(file, "LOCAL_PATH")->is_default = false;
     struct lines lines = lines_of(&text);
     for (;;) {
         unsigned number = lines.number + 1;
@@ -163,6 +172,28 @@ bool product_file_parse(struct product_file *file, struct span raw, struct err *
         if (*statement && !assign(file, statement, err))
             return err_wrap(err, "line %u", number);
     }
+}
+
+void variable_set_default(struct product_file *file, const char *name, const char *value)
+{
+    if (variable_or(file, name, NULL))
+        return;
+    struct variable *variable = replace_value(file, name, value);
+    variable->is_default = true;
+    variable->was_read = true;
+}
+
+void variable_take_alias(struct product_file *file, const char *name, const char *alias)
+{
+    const struct variable *own = find_variable(file, name);
+    struct variable *other = find_variable(file, alias);
+    if (!other)
+        return;
+    bool own_wins = own && (own->is_fixed || (*own->value && !other->is_fixed));
+    if (own_wins && !str_equal(own->value, other->value))
+        return;
+    other->was_read = true;
+    replace_value(file, name, other->value);
 }
 
 const char *variable_or(struct product_file *file, const char *name, const char *fallback)

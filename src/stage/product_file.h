@@ -7,7 +7,8 @@
 struct variable {
     char *name;
     char *value;
-    bool is_fixed; /* by the command line, so that the file cannot change it */
+    bool is_fixed;   /* by the command line, so that the file cannot change it */
+    bool is_default; /* so that ?= replaces it */
     bool was_read;
 };
 
@@ -24,6 +25,11 @@ void product_file_free(struct product_file *file);
 bool product_file_override(struct product_file *file, const char *pair, struct err *err);
 /* Takes any form of text that text_decode does. The error gives the line. */
 bool product_file_parse(struct product_file *file, struct span raw, struct err *err);
+
+/* Gives a value to a variable that is unset or empty. */
+void variable_set_default(struct product_file *file, const char *name, const char *value);
+/* Makes `alias` another name for `name`. If they differ, the command line wins, and then `name`. */
+void variable_take_alias(struct product_file *file, const char *name, const char *alias);
 
 /* The value, or `fallback` if it is unset or empty. */
 const char *variable_or(struct product_file *file, const char *name, const char *fallback);

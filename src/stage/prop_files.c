@@ -1,5 +1,6 @@
 #include "stage/prop_files.h"
 
+#include "base/files.h"
 #include "base/text.h"
 #include "stage/build_info.h"
 
@@ -91,16 +92,27 @@ static bool add_pairs(struct staging *staging, const char *variable, struct prop
     return true;
 }
 
-static bool add_system_props(struct staging *staging, struct buffer *text, struct err *err)
+static bool add_system_prop_file(const char *path, struct buffer *text, struct err *err)
 {
-    const char *path = staging_input_of(staging, "TARGET_SYSTEM_PROP", "system.prop");
-    if (!path)
-        return true;
     SCOPED_BUFFER system_props = {0};
     if (!text_read_file(path, &system_props, err))
         return false;
     buffer_add_text(text, "#\n# from system.prop\n#\n");
     buffer_add(text, buffer_span(&system_props));
+    return true;
+}
+
+/* The variable names one file, whose name may have blanks, or else several. */
+static bool add_system_props(struct staging *staging, struct buffer *text, struct err *err)
+{
+    const char *whole = staging_input_of(staging, "TARGET_SYSTEM_PROP", "system.prop");
+    SCOPED_STRINGS paths = variable_words(&staging->variables, "TARGET_SYSTEM_PROP");
+    if (paths.count < 2 || file_exists(whole))
+        return !whole || add_system_prop_file(whole, text, err);
+    for (size_t i = 0; i < paths.count; i++) {
+        if (!add_system_prop_file(staging_input(staging, paths.items[i]), text, err))
+            return false;
+    }
     return true;
 }
 

@@ -2,14 +2,14 @@
 
 #include <fnmatch.h>
 
-#include "archive/zipwriter.h"
 #include "base/files.h"
 #include "stage/copy_files.h"
 #include "stage/key_stores.h"
 #include "stage/prop_files.h"
+#include "stage/recovery_resources.h"
+#include "stage/source_tree.h"
 #include "tree/tree_host.h"
 
-#define RESOURCES RECOVERY_ROOT "/res"
 #define BUILT_RECOVERY "obj/EXECUTABLES/recovery_intermediates/recovery"
 
 /* The copy of a file that is on the host reads the same path. */
@@ -96,6 +96,8 @@ static bool plan_programs(struct staging *staging, struct err *err)
     if (!binary && file_exists(built))
         binary = built;
     const char *script = staging_input_of(staging, "TARGET_RECOVERY_INITRC", NULL);
+    if (!script && !tree_find_file(&staging->files, RECOVERY_ROOT "/init.rc"))
+        script = source_tree_input(staging, "bootable/recovery/etc/init.rc");
     const char *fstab = staging_input_of(staging, "TARGET_RECOVERY_FSTAB", "recovery.fstab");
     return plan_required(staging, RECOVERY_ROOT "/init.rc", script, "TARGET_RECOVERY_INITRC",
                          err) &&
@@ -104,14 +106,6 @@ static bool plan_programs(struct staging *staging, struct err *err)
            plan_required(staging, RECOVERY_ROOT "/etc/recovery.fstab", fstab,
                          "TARGET_RECOVERY_FSTAB", err) &&
            stage_copy_files(staging, "TARGET_RECOVERY_EXTRA_FILES", RECOVERY_ROOT, err);
-}
-
-static bool plan_resources(struct staging *staging, const char *variable, const char *usual,
-                           struct err *err)
-{
-    const char *folder = staging_input_of(staging, variable, usual);
-    return !folder || tree_add_host_directory(&staging->files, RESOURCES, folder, err) ||
-           err_wrap(err, "%s", variable);
 }
 
 static bool plan_properties(struct staging *staging, struct err *err)
@@ -125,33 +119,9 @@ static bool plan_properties(struct staging *staging, struct err *err)
     return staging_add(staging, RECOVERY_ROOT "/default.prop", &text, err);
 }
 
-/* The patch from boot to recovery borrows bytes from this zip, so its entries are stored. */
-static bool plan_resource_zip(struct staging *staging, struct err *err)
-{
-    SCOPED_STORAGE zip = storage_in_memory("recovery-resource.dat");
-    SCOPED_ZIPWRITER writer = {.out = &zip, .runtime = &(struct runtime){0}};
-    SCOPED_STRINGS names = {0};
-    struct subtree resources = tree_under(&staging->files, RESOURCES);
-    for (size_t i = 0; i < resources.count; i++) {
-        const struct node *node = resources.nodes[i];
-        const struct zip_item item = {.name = path_basename(node->path),
-                                      .content = content_borrow(&node->content),
-                                      .packing = ZIP_PACK_STORE};
-        if (node->kind != NODE_FILE || strings_contain(&names, item.name))
-            continue;
-        strings_add(&names, item.name);
-        if (!zipwriter_add(&writer, &item, 1, err))
-            return false;
-    }
-    return zipwriter_finish(&writer, err) &&
-           staging_add(staging, "system/etc/recovery-resource.dat", &zip.memory, err);
-}
-
 bool stage_recovery_root(struct staging *staging, struct err *err)
 {
     return plan_baseline(staging, err) && plan_programs(staging, err) &&
-           plan_resources(staging, "TARGET_RECOVERY_COMMON_RES", NULL, err) &&
-           plan_resources(staging, "TARGET_RECOVERY_DEVICE_RES", "recovery/res", err) &&
-           stage_recovery_keys(staging, err) && plan_properties(staging, err) &&
-           plan_resource_zip(staging, err);
+           stage_recovery_resources(staging, err) && stage_recovery_keys(staging, err) &&
+           plan_properties(staging, err) && stage_resource_zip(staging, err);
 }

@@ -9,6 +9,7 @@
 #include "stage/notices.h"
 #include "stage/prop_files.h"
 #include "stage/recovery_root.h"
+#include "stage/source_tree.h"
 #include "stage/write_plan.h"
 
 static bool read_variables(struct staging *staging, const struct strings *overrides,
@@ -20,9 +21,13 @@ static bool read_variables(struct staging *staging, const struct strings *overri
     }
     strings_add(&staging->inputs, staging->product_path);
     SCOPED_BUFFER raw = {0};
-    return file_read(staging->product_path, TEXT_SIZE_LIMIT, &raw, err) &&
-           (product_file_parse(&staging->variables, buffer_span(&raw), err) ||
-            err_wrap(err, "%s", staging->product_path));
+    if (!source_tree_predefine(staging, err) ||
+        !file_read(staging->product_path, TEXT_SIZE_LIMIT, &raw, err))
+        return false;
+    if (!product_file_parse(&staging->variables, buffer_span(&raw), err))
+        return err_wrap(err, "%s", staging->product_path);
+    source_tree_complete(staging);
+    return true;
 }
 
 static bool stage_log_tags(struct staging *staging, struct err *err)
@@ -73,6 +78,7 @@ bool stage_product(const struct stage_options *options, struct stage_result *res
     struct staging staging = {
         .product_path = options->product_file,
         .directory = options->directory,
+        .top = options->top,
         .runtime = runtime,
         .time = options->time,
     };

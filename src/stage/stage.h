@@ -8,6 +8,7 @@
 struct stage_options {
     const char *product_file;
     const char *directory;
+    const char *top; /* where the product file's paths start; NULL for its own folder */
     const struct strings *overrides; /* "NAME=VALUE" */
     int64_t time;                    /* the build's date, in seconds since 1970 */
 };

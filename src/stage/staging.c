@@ -11,29 +11,42 @@ void staging_free(struct staging *staging)
     strings_free(&staging->inputs);
 }
 
-static char *resolve(const struct staging *staging, const char *path)
+char *staging_resolve(const struct staging *staging, const char *path)
 {
-    SCOPED_FREE char *folder = path_parent(staging->product_path);
     while (str_starts_with(path, "./") && path[2] != '/' && path[2] != '\0')
         path += strlen("./");
-    return path[0] == '/' ? str_copy(path) : path_join(folder, path);
+    if (path[0] == '/' || str_equal(staging->top, "."))
+        return str_copy(path);
+    SCOPED_FREE char *folder = path_parent(staging->product_path);
+    return path_join(staging->top ? staging->top : folder, path);
 }
 
 const char *staging_input(struct staging *staging, const char *path)
 {
-    char *resolved = resolve(staging, path);
+    char *resolved = staging_resolve(staging, path);
     strings_add_owned(&staging->inputs, resolved);
     return resolved;
+}
+
+const char *staging_input_if_there(struct staging *staging, const char *path)
+{
+    SCOPED_FREE char *resolved = staging_resolve(staging, path);
+    bool is_there = file_exists(resolved) || directory_exists(resolved);
+    return is_there ? staging_input(staging, path) : NULL;
 }
 
 const char *staging_input_of(struct staging *staging, const char *variable, const char *usual)
 {
     const char *path = variable_or(&staging->variables, variable, NULL);
-    if (!path && usual) {
-        SCOPED_FREE char *resolved = resolve(staging, usual);
-        path = file_exists(resolved) || directory_exists(resolved) ? usual : NULL;
-    }
-    return path ? staging_input(staging, path) : NULL;
+    if (path || !usual)
+        return path ? staging_input(staging, path) : NULL;
+    SCOPED_FREE char *usual_path = staging_device_path(staging, usual);
+    return staging_input_if_there(staging, usual_path);
+}
+
+char *staging_device_path(struct staging *staging, const char *name)
+{
+    return path_join(variable_or(&staging->variables, "TARGET_DEVICE_DIR", ""), name);
 }
 
 bool staging_split_pair(char *pair, const char **source, char **destination, struct err *err)

@@ -7,6 +7,11 @@
 
 #define LAST_SECOND_OF_9999 253402300799
 
+static const struct flag FLAGS[] = {
+    {0, "top", "DIR", "paths in PRODUCT.mk start at DIR, the top of an Android tree"},
+    {0},
+};
+
 static bool build_time(int64_t *seconds, struct err *err)
 {
     const char *epoch = getenv("SOURCE_DATE_EPOCH");
@@ -25,6 +30,7 @@ static bool run(struct call *call, struct err *err)
     struct stage_options options = {
         .product_file = call->args.items[0],
         .directory = call->args.items[1],
+        .top = flag_value(call, "top"),
         .overrides = &overrides,
     };
     if (!*options.directory || directory_exists(options.product_file))
@@ -46,6 +52,7 @@ const struct command command_stage = {
                "the notices, otacerts.zip, misc_info.txt and recovery/root, which it replaces.\n"
                "NAME=VALUE overrides a variable. SOURCE_DATE_EPOCH sets the build's date.",
     .example = "otaforge stage device/product.mk out BUILD_NUMBER=42",
+    .flags = {FLAGS},
     .min_args = 2,
     .max_args = ANY_NUMBER,
     .run = run,
