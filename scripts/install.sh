@@ -34,6 +34,7 @@ install_all() {
     install_reference "$program" man "$prefix/$MAN_PAGE"
     install_reference "$program" bash "$prefix/$COMPLETION"
     install_files "$prefix/$DATA/keys" "$checkout"/keys/*
+    install_files "$prefix/$DATA/fragments" "$checkout"/fragments/*.mk
     install_files "$prefix/$DOCS" "$checkout"/[R]EADME.md
     install_files "$prefix/$DOCS/docs" "$checkout"/docs/*.md
     install_files "$prefix/$DOCS/docs/boards" "$checkout"/docs/boards/*.md

@@ -40,7 +40,7 @@ test_the_fragment_for_an_android_tree() {
     otaforge target-files -q "$ROOT/testdata/old" old.zip
     build new
     rm $PRODUCT/misc_info.txt
-    { make_block_of switching.md; echo 'droid updater apkcerts-list:'; } >otaforge.mk
+    make_block_of switching.md | sed "s|/usr/local/share/otaforge|$ROOT|" >otaforge.mk
     make -f otaforge.mk otaforge PRODUCT_OUT=$PRODUCT DEFAULT_SYSTEM_DEV_CERTIFICATE=keys/testkey \
         BOARD_SYSTEMIMAGE_PARTITION_SIZE=16777216 OLD_TARGET_FILES=old.zip
     assert_has "$(unzip -p $PRODUCT/dist/demo-target_files-2.zip META/misc_info.txt)" system_size=16777216

@@ -28,6 +28,11 @@ test_an_installed_tree_works_where_it_is_moved_and_uninstalls() {
     prefix/bin/otaforge otapackage out --out dist -k prefix/share/otaforge/keys/testkey
     prefix/bin/otaforge verify dist/*-ota-*.zip --target out
 
+    diff -r "$ROOT/fragments" prefix/share/otaforge/fragments
+    env -u OTAFORGE -u MAKEFLAGS make -f prefix/share/otaforge/fragments/aosp.mk otapackage \
+        PRODUCT_OUT=out >log
+    assert_has "$(cat log)" "/prefix/bin/otaforge' otapackage" verified
+
     touch prefix/bin/another
     make_here uninstall PREFIX="$PWD/prefix"
     assert_equal prefix/bin/another "$(find prefix ! -type d)"
