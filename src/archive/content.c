@@ -75,6 +75,18 @@ struct content content_of_reader(read_at_fn read, void *context, uint64_t size)
     return (struct content){.kind = CONTENT_READER, .size = size, .reader = {read, context, 0}};
 }
 
+static bool read_content(void *content, uint64_t offset, uint8_t *out, size_t size, struct err *err)
+{
+    return content_read(content, offset, out, size, err);
+}
+
+struct content content_of_range(const struct content *whole, uint64_t offset, uint64_t size)
+{
+    struct content content = content_of_reader(read_content, (void *)whole, size);
+    content.reader.offset = offset;
+    return content;
+}
+
 struct content content_borrow(const struct content *content)
 {
     struct content borrowed = *content;

@@ -50,6 +50,8 @@ struct content content_of_span(struct span bytes);
 struct content content_of_entry(const struct zipfile_entry *entry);
 struct content content_of_storage(const struct storage *storage, uint64_t offset, uint64_t size);
 struct content content_of_reader(read_at_fn read, void *context, uint64_t size);
+/* `whole` must not move either, and must allow content_read. */
+struct content content_of_range(const struct content *whole, uint64_t offset, uint64_t size);
 struct content content_borrow(const struct content *content);
 
 void content_free(struct content *content);

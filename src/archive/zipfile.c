@@ -59,6 +59,18 @@ static size_t find_end_record(struct span tail)
     return found;
 }
 
+/* Copying it again helps only if it starts as a zip does, or with nothing. */
+static bool report_no_end(const struct storage *storage, struct err *err)
+{
+    uint8_t start[2] = {0};
+    if (!storage_read(storage, 0, start, MIN(sizeof start, storage->size), err))
+        return false;
+    if (get_le16(start) != 0 && get_le16(start) != (ZIP_LOCAL_MAGIC & 0xFFFF))
+        return err_set(err, "%s: not a zip: it neither starts nor ends as one", storage->name);
+    return err_set(err, "%s: not a zip, or truncated (it has no end record); copy it again",
+                   storage->name);
+}
+
 static bool locate_directory(struct zipfile *zip, struct directory_location *location,
                              struct err *err)
 {
@@ -70,8 +82,7 @@ static bool locate_directory(struct zipfile *zip, struct directory_location *loc
         return false;
     size_t found = find_end_record(buffer_span(&tail));
     if (found == SIZE_MAX)
-        return err_set(err, "%s: not a zip, or truncated (it has no end record); copy it again",
-                       storage->name);
+        return report_no_end(storage, err);
     const uint8_t *end = tail.data + found;
     zip->end_offset = tail_offset + found;
     location->count = get_le16(end + 10);

@@ -25,6 +25,7 @@ const struct flag BUILD_FLAGS[] = {
     {0, "radio", "FILE", "add an image to RADIO/; may be repeated"},
     {0, "add", "PATH=FILE", "add a file at PATH in the target-files; may be repeated"},
     {0, "fstab", "FILE", "recovery.fstab, for a full package that does not give it away"},
+    {0, "trust_input", NULL, "read the files outside the input that it names or links to"},
     {0},
 };
 
@@ -72,7 +73,7 @@ static bool refuse_product_flags(struct call *call, const char *path, bool is_pa
     for (const struct flag *flag = BUILD_FLAGS; flag->name; flag++) {
         bool fills_gap = str_equal(flag->name, "updater") || str_equal(flag->name, "android_info");
         bool applies = str_equal(flag->name, "set") || str_equal(flag->name, "fstab") ||
-                       (is_package && fills_gap);
+                       str_equal(flag->name, "trust_input") || (is_package && fills_gap);
         if (!applies && flag_given(call, flag->name))
             return usage_error(call,
                                err_set(err, "--%s applies to a product directory, and %s is none",
@@ -97,6 +98,7 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
     SCOPED_BUILD_OPTIONS board = {0};
     struct import_options options = {
         .settings = &board.settings, .fstab = flag_value(call, "fstab"), .is_source = is_source};
+    options.trusts_input = flag_given(call, "trust_input");
     if (!is_source) {
         options.updater = flag_value(call, "updater");
         options.android_info = flag_value(call, "android_info");
@@ -112,7 +114,7 @@ bool open_new_build(struct call *call, const char *path, struct build *build, st
     SCOPED_BUILD_OPTIONS options = {0};
     bool is_package = is_ota_package(path);
     bool is_there = file_exists(path) || directory_exists(path);
-    if (is_there && !is_product_directory(path) &&
+    if (is_there && (is_package || !is_product_directory(path)) &&
         !refuse_product_flags(call, path, is_package, err))
         return false;
     if (is_package)

@@ -154,6 +154,24 @@ static size_t first_piece_from(const struct virtual_file *file, uint64_t offset)
     return low;
 }
 
+void virtual_file_append_part(struct virtual_file *file, const struct virtual_file *source,
+                              uint64_t offset, uint64_t size)
+{
+    uint64_t start = file->size;
+    for (size_t i = first_piece_from(source, offset); i < source->pieces.count; i++) {
+        struct file_piece piece = source->pieces.items[i];
+        if (piece.offset >= offset + size)
+            break;
+        uint64_t from = MAX(offset, piece.offset);
+        piece.size = MIN(offset + size, piece.offset + piece.size) - from;
+        piece.source = content_borrow(&piece.source);
+        piece.source_offset += from - piece.offset;
+        piece.offset = start + (from - offset);
+        virtual_file_add(file, piece);
+    }
+    file->size = start + size;
+}
+
 static bool is_zero_fill(const struct file_piece *piece)
 {
     return piece->is_fill && get_le32(piece->pattern) == 0;

@@ -36,6 +36,9 @@ void virtual_file_add_range(struct virtual_file *file, uint64_t offset,
 /* Takes the bytes out of `bytes`. */
 void virtual_file_add_buffer(struct virtual_file *file, uint64_t offset, struct buffer *bytes);
 void virtual_file_add_zeros(struct virtual_file *file, uint64_t offset, uint64_t size);
+/* Appends a range of `source`, which it borrows, with its gaps. `offset` is a multiple of 4. */
+void virtual_file_append_part(struct virtual_file *file, const struct virtual_file *source,
+                              uint64_t offset, uint64_t size);
 void virtual_file_sort(struct virtual_file *file);
 
 /* Opens the file's `spool`, which is empty at first. */

@@ -3,34 +3,14 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "import/rom.h"
+#include "import/rom_input.h"
 #include "input/build_io.h"
 #include "model/attrs/build_attrs.h"
 #include "model/format.h"
-#include "tree/tree_zip.h"
 
 #define UPDATER_PATH "OTA/bin/updater"
 #define FSTAB_PATH "RECOVERY/RAMDISK/etc/recovery.fstab"
 #define NEWER_FSTAB_PATH "RECOVERY/RAMDISK/system/etc/recovery.fstab"
-
-bool zip_is_package(const struct zipfile *zip)
-{
-    return zipfile_find(zip, PACKAGE_SCRIPT) || zipfile_find(zip, PACKAGE_UPDATER) ||
-           zipfile_find(zip, PACKAGE_PAYLOAD);
-}
-
-bool is_ota_package(const char *path)
-{
-    SCOPED_ZIPFILE zip = {0};
-    struct err ignored;
-    return zipfile_open(&zip, path, &ignored) && zip_is_package(&zip);
-}
-
-bool is_block_package(const char *path)
-{
-    SCOPED_ZIPFILE zip = {0};
-    struct err ignored;
-    return zipfile_open(&zip, path, &ignored) && zipfile_find(&zip, SYSTEM_TRANSFER_LIST);
-}
 
 static void release_rom(void *object)
 {
@@ -44,38 +24,12 @@ static void release_rom(void *object)
     free(rom);
 }
 
-/* Only the files at its top: the folder may hold much else. */
-static bool list_folder(const char *folder, struct tree *files, struct err *err)
-{
-    SCOPED_STRINGS names = {0};
-    if (!directory_list(folder, &names, err))
-        return false;
-    for (size_t i = 0; i < names.count; i++) {
-        SCOPED_FREE char *path = path_join(folder, names.items[i]);
-        struct content content = {0};
-        if (!file_exists(path))
-            continue;
-        if (!content_open_file(&content, path, err))
-            return false;
-        tree_put_file(files, names.items[i], content);
-    }
-    return true;
-}
-
 static bool read_either_form(struct rom *rom, const char *path, struct err *err)
 {
-    if (directory_exists(path))
-        return list_folder(path, &rom->loose_files, err) && rom_read_images(rom, err);
-    if (!zipfile_open(&rom->zip, path, err))
+    bool is_package = false;
+    if (!rom_open_input(rom, path, &is_package, err))
         return false;
-    if (zipfile_find(&rom->zip, PACKAGE_PAYLOAD))
-        return err_set(err,
-                       "%s: is an A/B package (it has " PACKAGE_PAYLOAD
-                       "), and otaforge serves only non-A/B devices",
-                       path);
-    if (!tree_read_zip(&rom->loose_files, &rom->zip, "META-INF", err))
-        return false;
-    return zip_is_package(&rom->zip) ? rom_read_package(rom, err) : rom_read_images(rom, err);
+    return is_package ? rom_read_package(rom, err) : rom_read_images(rom, err);
 }
 
 static bool require_system(const struct rom *rom, struct err *err)

@@ -15,10 +15,11 @@ struct import_options {
     const char *fstab;
     const char *updater;
     const char *android_info;
-    bool is_source; /* it is what devices already hold, so it needs no updater */
+    bool trusts_input; /* symlinks may lead out of a folder */
+    bool is_source;    /* it is what devices already hold, so it needs no updater */
 };
 
-/* Whether the file is a zip that a device installs, as opposed to a target-files zip. */
+/* Whether it is a zip that a device installs, or such a zip unpacked, as opposed to a build. */
 bool is_ota_package(const char *path);
 bool zip_is_package(const struct zipfile *zip);
 /* Whether the file is a package that writes the system by blocks. */

@@ -2,11 +2,13 @@
 #ifndef OTAFORGE_IMPORT_SPARSE_CHUNKS_H
 #define OTAFORGE_IMPORT_SPARSE_CHUNKS_H
 
-#include "import/rom.h"
+#include "image/virtual_file.h"
 
-/* "system.img_sparsechunk.3" gives "system"; any other kind of name, NULL. Free the result. */
-char *sparse_chunk_partition(const char *file_name);
-/* Joins the partition's chunks among the loose files, and reads them as its one sparse image. */
-bool rom_read_sparse_chunks(struct rom *rom, const char *name, struct err *err);
+/* Opens `chunk` as the empty `raw`, and adds its blocks to `joined`, which borrows them. */
+bool sparse_chunk_add(struct virtual_file *joined, struct virtual_file *raw,
+                      const struct content *chunk, struct err *err);
+/* Checks that the chunks are of one image, called `name`, and makes `sparse` that image. */
+bool sparse_chunks_finish(struct virtual_file *joined, const char *name,
+                          struct virtual_file *sparse, struct err *err);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "input/containers.h"
 #include "input/device_texts.h"
 #include "input/empty_texts.h"
 #include "input/lost_directories.h"
@@ -112,7 +113,11 @@ bool build_read_target_files(struct build *build, const struct zipfile *zip,
     build->origin = str_copy(zip->storage->name);
     if (!tree_read_zip(&build->tree, zip, "SYSTEM", err))
         return false;
-    if (!tree_find(&build->tree, "SYSTEM"))
+    bool has_system = tree_find(&build->tree, "SYSTEM") != NULL;
+    if (!has_system && !tree_find(&build->tree, "META") &&
+        !refuse_inner_container_or_images(build->origin, &build->tree, err))
+        return false;
+    if (!has_system)
         return err_set(err,
                        "%s: not a target-files zip: it has no SYSTEM/ at its top or in one folder; "
                        "make one with \"otaforge target-files\"",
@@ -132,7 +137,8 @@ static bool open_zip(struct build *build, const char *path, const struct build_o
 {
     struct zipfile *zip = mem_alloc(1, sizeof *zip);
     build_keep(build, zip, release_zipfile);
-    return zipfile_open(zip, path, err) && build_read_target_files(build, zip, options, err);
+    return refuse_container(path, err) && zipfile_open(zip, path, err) &&
+           build_read_target_files(build, zip, options, err);
 }
 
 static bool open_unzipped(struct build *build, const char *path,
@@ -190,7 +196,15 @@ static bool open_product(struct build *build, const char *path, const struct bui
     SCOPED_FREE char *settings = path_join(path, "misc_info.txt");
     if (!options || !options->product.misc_info)
         warn_if_file_is_empty(settings, WITHOUT_SETTINGS, runtime);
-    return build_read_product(build, path, options, runtime, err);
+    if (build_read_product(build, path, options, runtime, err))
+        return true;
+    /* A folder with no system/ may be firmware, and then that is the better thing to say. */
+    SCOPED_FREE char *system = path_join(path, "system");
+    SCOPED_TREE files = {0};
+    struct err unreadable;
+    if (!directory_exists(system) && list_host_files(&files, path, 0, &unreadable))
+        refuse_inner_container_or_images(path, &files, err);
+    return false;
 }
 
 bool build_open(struct build *build, const char *path, const struct build_options *options,

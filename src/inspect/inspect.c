@@ -6,6 +6,7 @@
 #include "image/boot/rockchip.h"
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
+#include "input/containers.h"
 #include "inspect/formats.h"
 #include "sign/key_store.h"
 
@@ -48,6 +49,21 @@ static bool describe_other(struct sheet *sheet, const struct storage *file, stru
     return err_set(err, file->size == 0 ? "the file is empty" : "not a " KNOWN_KINDS);
 }
 
+/* For a file that could not be described. A compressed one is more likely a damaged ramdisk. */
+static bool explain_failure(const struct storage *file, struct err *err)
+{
+    const struct content content = content_of_storage(file, 0, file->size);
+    const struct container_format *format = container_format_of_content(file->name, &content);
+    if (!format)
+        return err_wrap(err, "%s", file->name);
+    bool is_named_as_archive = strstr(file->name, ".tar.") || str_ends_with(file->name, ".tgz");
+    bool is_damaged = format->kind == CONTAINER_IMAGE ||
+                      (format->kind == CONTAINER_COMPRESSED && !is_named_as_archive);
+    if (is_damaged && !str_equal(err->text, "not a " KNOWN_KINDS))
+        return err_wrap(err, "%s", file->name);
+    return err_set(err, "%s: is %s; %s", file->name, format->description, format->remedy);
+}
+
 bool inspect_file(const char *path, struct sheet *sheet, const struct runtime *runtime,
                   struct err *err)
 {
@@ -66,7 +82,7 @@ bool inspect_file(const char *path, struct sheet *sheet, const struct runtime *r
         if (!describe_zip(sheet, &file, err))
             return false;
     } else if (!describe_other(sheet, &file, start, runtime, err)) {
-        return err_wrap(err, "%s", path);
+        return explain_failure(&file, err);
     }
     sheet_end(sheet);
     return true;

@@ -1,10 +1,12 @@
 /* Tells the kinds of zip apart, and describes the simple ones. */
 #include "import/import.h"
+#include "input/containers.h"
 #include "inspect/file_kind.h"
 #include "inspect/formats.h"
 #include "sign/apk_manifest.h"
 #include "sign/apk_signers.h"
 #include "sign/key_store.h"
+#include "tree/tree_zip.h"
 
 static bool describe_apk(struct sheet *sheet, const struct zipfile *zip, struct err *err)
 {
@@ -39,12 +41,22 @@ static bool is_otacerts(const struct zipfile *zip)
     return zip->entries.count > 0 && zip->storage->size <= KEY_STORE_SIZE_LIMIT;
 }
 
+static void add_firmware_note(struct sheet *sheet, const struct zipfile *zip)
+{
+    SCOPED_TREE files = {0};
+    struct err note;
+    if (tree_read_zip(&files, zip, "", &note) &&
+        !refuse_inner_container_or_images(zip->storage->name, &files, &note))
+        sheet_add_text(sheet, "note", note.text);
+}
+
 static void describe_plain_zip(struct sheet *sheet, const struct zipfile *zip)
 {
     SCOPED_SHARES entries = {0};
     for (size_t i = 0; i < zip->entries.count; i++)
         shares_add(&entries, zip->entries.items[i].name, NULL, zip->entries.items[i].packed_size);
     sheet_add_text(sheet, "kind", "zip");
+    add_firmware_note(sheet, zip);
     add_signature_facts(sheet, zip->storage);
     sheet_add_shares(sheet, "contents", &entries);
 }

@@ -184,8 +184,8 @@ struct node *tree_put_symlink(struct tree *tree, const char *path, const char *t
 
 void tree_put_subtree(struct tree *tree, const char *path, const struct subtree *source)
 {
-    struct node *top = tree_put_directory(tree, path);
-    if (source->top)
+    struct node *top = *path ? tree_put_directory(tree, path) : NULL;
+    if (top && source->top)
         attrs_assign(&top->attrs, &source->top->attrs);
     for (size_t i = 0; i < source->count; i++) {
         const struct node *node = source->nodes[i];

@@ -19,7 +19,8 @@ static bool add_symlink(struct tree *tree, const char *path, const char *host_pa
     return true;
 }
 
-static bool add_entry(struct tree *tree, const char *path, const char *host_path, struct err *err)
+bool tree_add_host_entry(struct tree *tree, const char *path, const char *host_path,
+                         struct err *err)
 {
     const char *fault = tree_path_fault(path);
     if (fault)
@@ -51,7 +52,7 @@ static bool add_directory(struct tree *tree, const char *prefix, const char *dir
     for (size_t i = 0; i < names.count; i++) {
         SCOPED_FREE char *path = path_join(prefix, names.items[i]);
         SCOPED_FREE char *host_path = path_join(directory, names.items[i]);
-        if (!add_entry(tree, path, host_path, err))
+        if (!tree_add_host_entry(tree, path, host_path, err))
             return false;
     }
     return true;

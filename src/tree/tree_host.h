@@ -10,5 +10,8 @@
  */
 bool tree_add_host_directory(struct tree *tree, const char *prefix, const char *directory,
                              struct err *err);
+/* The same for one file, symlink or directory. */
+bool tree_add_host_entry(struct tree *tree, const char *path, const char *host_path,
+                         struct err *err);
 
 #endif

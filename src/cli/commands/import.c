@@ -9,6 +9,7 @@ static const struct flag FLAGS[] = {
     {0, "fstab", "FILE", "recovery.fstab, if the ROM does not give it away"},
     {0, "updater", "FILE", "the updater program, which a folder of images lacks"},
     {0, "android_info", "FILE", "android-info.txt, for a zip that `fastboot update` takes"},
+    {0, "trust_input", NULL, "follow symlinks that lead out of the ROM's folder"},
     {0},
 };
 
@@ -57,9 +58,9 @@ const struct command command_import = {
     .rank = 9,
     .summary = "make a target-files zip from a finished ROM",
     .arguments = "ROM OUT.zip",
-    .details = "ROM is a full package, file-based or block-based, or a folder or zip with\n"
-               "boot.img, recovery.img and an ext4 system.img. `ota` and `verify` also take full\n"
-               "packages directly.",
+    .details = "ROM is a full package, zipped or unpacked, or a folder, zip or tar with boot.img,\n"
+               "recovery.img and an ext4 system.img or a super.img. `ota` and `verify` also take\n"
+               "full packages directly.",
     .example = "otaforge import demo-ota-1.zip demo-target_files-1.zip",
     .flags = {FLAGS},
     .min_args = 2,

@@ -66,7 +66,7 @@ static bool read_names(const struct props *settings, const char *key, struct str
 static bool read_group(struct dynamic_layout *layout, const struct props *settings,
                        const char *name, struct err *err)
 {
-    if (str_equal(name, DEFAULT_GROUP) || find_group(layout, name))
+    if (find_group(layout, name))
         return err_set(err, "super_partition_groups: there already is a group \"%s\"", name);
     SCOPED_FREE char *size_key = str_format("super_%s_group_size", name);
     SCOPED_FREE char *list_key = str_format("super_%s_partition_list", name);
@@ -75,13 +75,18 @@ static bool read_group(struct dynamic_layout *layout, const struct props *settin
     if (!props_get_size(settings, size_key, &group.size_limit, err) ||
         !read_names(settings, list_key, &members, err))
         return false;
-    group.name = str_copy(name);
-    LIST_PUSH(&layout->groups, group);
+    /* Every device has that group, so no package adds it. */
+    bool is_default = str_equal(name, DEFAULT_GROUP);
+    if (!is_default) {
+        group.name = str_copy(name);
+        LIST_PUSH(&layout->groups, group);
+    }
     for (size_t i = 0; i < members.count; i++) {
         if (dynamic_layout_find(layout, members.items[i]))
             return err_set(err, "%s: %s is listed twice", list_key, members.items[i]);
         LIST_PUSH(&layout->partitions,
-                  (struct dynamic_partition){str_copy(members.items[i]), group.name, 0});
+                  (struct dynamic_partition){str_copy(members.items[i]),
+                                             is_default ? DEFAULT_GROUP : group.name, 0});
     }
     return true;
 }
