@@ -4,6 +4,7 @@
 
 #include "assemble/fs_images.h"
 #include "assemble/image_saving.h"
+#include "base/files.h"
 #include "model/board.h"
 #include "model/partitions/partition_sizes.h"
 
@@ -21,9 +22,8 @@ static bool save_file_list(struct saving *saving, const struct image_output *out
     return saving_write(saving, output->file_name, NULL, buffer_span(&text), err);
 }
 
-/* The list of files comes first: it is needed most when an image fails. */
 static const struct image_output STANDARD_OUTPUTS[] = {
-    {"installed-files.txt", save_file_list, "SYSTEM"},  {"ramdisk.img", save_ramdisk, "boot"},
+    {FILE_LIST_NAME, save_file_list, "SYSTEM"},         {"ramdisk.img", save_ramdisk, "boot"},
     {"ramdisk-recovery.img", save_ramdisk, "recovery"}, {"boot.img", save_boot_image, "boot"},
     {"recovery.img", save_boot_image, "recovery"},      {0},
 };
@@ -86,8 +86,9 @@ static bool names_output(const char *word, const char *file_name)
     return suffix && (*suffix == '\0' || *suffix == '.');
 }
 
-static bool is_asked_for(const struct strings *names, const char *file_name)
+bool image_is_asked_for(const struct image_request *request, const char *file_name)
 {
+    const struct strings *names = request->names;
     for (size_t i = 0; i < names->count; i++) {
         if (names_output(names->items[i], file_name))
             return true;
@@ -110,8 +111,24 @@ static bool check_name(const struct output_list *outputs, const char *word, stru
 enum assembly_goal image_request_goal(const struct image_request *request)
 {
     bool may_hold_recovery_patch =
-        is_asked_for(request->names, "system.img") || is_asked_for(request->names, "vendor.img");
+        image_is_asked_for(request, "system.img") || image_is_asked_for(request, "vendor.img");
     return may_hold_recovery_patch ? ASSEMBLE_TREE_FOR_IMAGES : ASSEMBLE_TREE;
+}
+
+static bool save_outputs(struct saving *saving, const struct output_list *outputs, struct err *err)
+{
+    for (size_t i = 0; i < outputs->count; i++) {
+        const struct image_output *output = &outputs->items[i];
+        size_t count_before = saving->written->count;
+        if (!image_is_asked_for(saving->request, output->file_name))
+            continue;
+        if (!output->save(saving, output, err))
+            return false;
+        if (saving->request->names->count > 0 && saving->written->count == count_before)
+            return err_set(err, "%s: has nothing to make %s from", saving->build->origin,
+                           output->file_name);
+    }
+    return warn_of_stale_images(saving, err);
 }
 
 bool build_save_images(const struct build *build, const struct image_request *request,
@@ -120,25 +137,22 @@ bool build_save_images(const struct build *build, const struct image_request *re
     SCOPED(output_list_free) struct output_list outputs = {0};
     if (!list_outputs(&outputs, build, err))
         return false;
-    const struct strings *names = request->names;
-    for (size_t i = 0; i < names->count; i++) {
-        if (!check_name(&outputs, names->items[i], err))
+    for (size_t i = 0; i < request->names->count; i++) {
+        if (!check_name(&outputs, request->names->items[i], err))
             return false;
     }
 
-    struct saving saving = {build, request, written, runtime};
-    for (size_t i = 0; i < outputs.count; i++) {
-        const struct image_output *output = &outputs.items[i];
-        size_t count_before = written->count;
-        if (!is_asked_for(names, output->file_name))
-            continue;
-        if (!output->save(&saving, output, err))
-            return false;
-        if (names->count > 0 && written->count == count_before)
-            return err_set(err, "%s: has nothing to make %s from", build->origin,
-                           output->file_name);
-    }
-    return true;
+    struct saving saving = {build, request, written, runtime, NULL};
+    if (!build->is_from_product ||
+        !file_is_same(*request->directory ? request->directory : ".", build->origin))
+        return save_outputs(&saving, &outputs, err);
+    struct product_outputs product = {
+        .build = build, .drafts = request->drafts, .runtime = runtime};
+    saving.product = &product;
+    bool ok = output_record_read(&product.record, request->directory, err) &&
+              save_outputs(&saving, &outputs, err) && product_outputs_finish(&product, err);
+    output_record_free(&product.record);
+    return ok;
 }
 
 /* A file-based package needs no image, so one that otaforge cannot make is no fault here. */

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
+#include "input/board_warnings.h"
 
 /* ROOT/ as "/", with SYSTEM/ in /system. The contents are borrowed. */
 static struct subtree join_root_and_system(const struct build *build, struct tree *joined)
@@ -99,6 +100,9 @@ bool build_fs_image(const struct build *build, const struct partition *partition
                        name);
     if (!fs_image_build(image, &files, options ? options : &own, runtime, err))
         return err_wrap(err, "%s: %s.img", build->origin, name);
+    if (is_system && !options &&
+        !build_warn_of_mounted_type(build, "system.img", fs_type_name(own.type), runtime, err))
+        return false;
     warn_if_lz4_is_too_new(build, name, options ? options : &own, runtime);
     if (is_system)
         warn_if_unlabelled(build, runtime);

@@ -3,18 +3,72 @@
 #include "assemble/assemble.h"
 #include "assemble/fs_images.h"
 #include "assemble/ramdisks.h"
-#include "base/draft.h"
 #include "base/files.h"
 #include "image/sparse.h"
+#include "model/boot/boot_form.h"
 #include "model/partitions/partition_sizes.h"
 
-bool saving_path(struct saving *saving, const char *file_name, const char **path, struct err *err)
+bool folder_is_product(const struct saving *saving)
 {
-    char *joined = path_join(saving->request->directory, file_name);
-    strings_add_owned(saving->written, joined);
-    *path = joined;
-    SCOPED_FREE char *folder = path_parent(joined);
-    return directory_make(*folder ? folder : ".", err);
+    SCOPED_FREE char *props = path_join(saving->request->directory, "system/build.prop");
+    return file_exists(props);
+}
+
+/* Makes the output's folder, and adds its path to `written`. */
+static bool start_file(struct saving *saving, const char *file_name, struct draft *draft,
+                       struct err *err)
+{
+    SCOPED_FREE char *path = path_join(saving->request->directory, file_name);
+    SCOPED_FREE char *folder = path_parent(path);
+    strings_add(saving->written, path);
+    return directory_make(*folder ? folder : ".", err) && draft_open(draft, path, err);
+}
+
+/* A file that a flag names may lie at an output's path, as Rockchip's kernel.img does. */
+static bool check_spares_inputs(const struct saving *saving, const struct draft *draft,
+                                struct err *err)
+{
+    const struct strings *inputs = saving->request->inputs;
+    const struct content new = content_of_storage(&draft->storage, 0, draft->storage.size);
+    for (size_t i = 0; i < inputs->count; i++) {
+        SCOPED_CONTENT old = {0};
+        bool is_equal = true;
+        if (file_is_same(draft->path, inputs->items[i]) &&
+            !(content_open_file(&old, draft->path, err) &&
+              contents_equal(&old, &new, &is_equal, err)))
+            return false;
+        if (!is_equal)
+            return err_set(err, "%s: the output is also an input; give another --out",
+                           draft->storage.name);
+    }
+    return true;
+}
+
+static bool finish_file(struct saving *saving, const char *file_name, const struct draft *draft,
+                        const char *copied_from, struct err *err)
+{
+    if (!check_spares_inputs(saving, draft, err))
+        return false;
+    if (saving->product)
+        return product_outputs_add(saving->product, file_name, draft, copied_from, err);
+    return draft_set_add(saving->request->drafts, draft, err);
+}
+
+bool saving_copy_file(struct saving *saving, const char *file_name, const struct content *content,
+                      struct err *err)
+{
+    if (!saving->request->directory)
+        return true;
+    const char *source = content->kind == CONTENT_FILE ? content->path : NULL;
+    SCOPED_FREE char *path = path_join(saving->request->directory, file_name);
+    if (source && file_is_same(source, path)) {
+        strings_add(saving->written, path);
+        return true;
+    }
+    SCOPED_DRAFT draft = {0};
+    return start_file(saving, file_name, &draft, err) &&
+           content_stream(content, storage_sink, &draft.storage, err) &&
+           finish_file(saving, file_name, &draft, source, err);
 }
 
 /* A sparse image counts as what it unpacks to. */
@@ -34,16 +88,9 @@ static bool check_content_fits(const struct build *build, const char *file_name,
 bool saving_copy(struct saving *saving, const char *file_name, const char *partition,
                  const struct content *content, struct err *err)
 {
-    const char *path = NULL;
-    SCOPED_DRAFT draft = {0};
-    if (content->size == 0)
-        return true;
-    if (!check_content_fits(saving->build, file_name, partition, content, err))
-        return false;
-    return !saving->request->directory ||
-           (saving_path(saving, file_name, &path, err) && draft_open(&draft, path, err) &&
-            content_stream(content, storage_sink, &draft.storage, err) &&
-            draft_commit(&draft, err));
+    return content->size == 0 ||
+           (check_content_fits(saving->build, file_name, partition, content, err) &&
+            saving_copy_file(saving, file_name, content, err));
 }
 
 bool saving_write(struct saving *saving, const char *file_name, const char *partition,
@@ -56,9 +103,11 @@ bool saving_write(struct saving *saving, const char *file_name, const char *part
 bool saving_write_fs(struct saving *saving, const char *file_name, const struct fs_image *image,
                      struct err *err)
 {
-    const char *path = NULL;
+    SCOPED_DRAFT draft = {0};
     return !saving->request->directory ||
-           (saving_path(saving, file_name, &path, err) && fs_image_save(image, path, err));
+           (start_file(saving, file_name, &draft, err) &&
+            virtual_file_write(fs_image_file(image), &draft.storage, err) &&
+            finish_file(saving, file_name, &draft, NULL, err));
 }
 
 bool save_ramdisk(struct saving *saving, const struct image_output *output, struct err *err)
@@ -75,6 +124,9 @@ bool save_boot_image(struct saving *saving, const struct image_output *output, s
         !build_load_boot_image(saving->build, output->what, &image, saving->runtime, err))
         return false;
     boot_image_warn_if_nearly_full(saving->build, output->what, image.size, saving->runtime);
+    const struct node *finished = build_finished_boot_image(saving->build, output->what);
+    if (finished && finished->content.kind == CONTENT_FILE)
+        return saving_copy(saving, output->file_name, output->what, &finished->content, err);
     return saving_write(saving, output->file_name, output->what, buffer_span(&image), err);
 }
 

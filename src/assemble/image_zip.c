@@ -1,7 +1,6 @@
 /* The zip that `fastboot update` takes. */
 #include "archive/zipwriter.h"
 #include "assemble/flash_images.h"
-#include "base/draft.h"
 #include "base/files.h"
 
 static bool add_boot_image(struct zipwriter *writer, const struct build *build, const char *name,
@@ -34,24 +33,22 @@ static bool add_other_images(struct zipwriter *writer, const struct build *build
     return true;
 }
 
-bool build_save_image_zip(const struct build *build, bool bootable_only, const char *path,
-                          const struct runtime *runtime, struct err *err)
+bool build_write_image_zip(const struct build *build, bool bootable_only, struct storage *out,
+                           const struct runtime *runtime, struct err *err)
 {
-    SCOPED_DRAFT draft = {0};
-    if (!build_check_has_kernel(build, err) || !draft_open(&draft, path, err))
+    if (!build_check_has_kernel(build, err))
         return false;
     const struct node *info = tree_find_file(&build->tree, "OTA/android-info.txt");
     if (!info)
         report_warning(runtime, "%s has no android-info.txt, which `fastboot update` needs",
                        build->origin);
-    report_step(runtime, "Writing %s", path);
-    SCOPED_ZIPWRITER writer = {.out = &draft.storage, .runtime = runtime};
+    report_step(runtime, "Writing %s", out->name);
+    SCOPED_ZIPWRITER writer = {.out = out, .runtime = runtime};
     if (!add_boot_image(&writer, build, "boot", err) ||
         !add_boot_image(&writer, build, "recovery", err) ||
         (!bootable_only && !add_other_images(&writer, build, err)))
         return false;
     if (writer.records.count == 0)
         return err_set(err, "%s: has no kernel, and so no bootable image", build->origin);
-    return (!info || add_node(&writer, info, err)) && zipwriter_finish(&writer, err) &&
-           draft_commit(&draft, err);
+    return (!info || add_node(&writer, info, err)) && zipwriter_finish(&writer, err);
 }

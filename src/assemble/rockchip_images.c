@@ -2,6 +2,7 @@
 #include "assemble/fs_images.h"
 #include "assemble/image_saving.h"
 #include "assemble/ramdisks.h"
+#include "base/files.h"
 #include "image/boot/rockchip.h"
 #include "model/board.h"
 #include "model/board_scripts.h"
@@ -15,6 +16,10 @@ static const struct {
     const char *file_name;
     uint32_t page_size;
 } NAND_FORMS[] = {{"2k/system.img", 2032}, {"4k/system.img", 4080}};
+
+/* Rockchip's script copies these from rkst/Image. */
+static const char *const USUAL_MISC_IMAGES[] = {"misc.img", "pcba_small_misc.img",
+                                                "pcba_whole_misc.img"};
 
 static bool write_as_krnl(struct saving *saving, const struct image_output *output,
                           struct span payload, struct err *err)
@@ -47,10 +52,28 @@ static bool save_kernel(struct saving *saving, const struct image_output *output
             write_as_krnl(saving, output, buffer_span(&kernel), err));
 }
 
+static void warn_of_missing_misc_images(const struct saving *saving)
+{
+    SCOPED_STRINGS missing = {0};
+    for (size_t i = 0; i < ARRAY_COUNT(USUAL_MISC_IMAGES); i++) {
+        SCOPED_FREE char *path = path_join(BOARD_COPIED_FOLDER, USUAL_MISC_IMAGES[i]);
+        if (!tree_find_file(&saving->build->tree, path))
+            strings_add(&missing, USUAL_MISC_IMAGES[i]);
+    }
+    SCOPED_FREE char *list = strings_join(&missing, ", ");
+    if (missing.count > 0)
+        report_warning(saving->runtime,
+                       "%s: not found, and so left out: %s; name their folder with --misc_images "
+                       "DIR (rkst/Image in Rockchip's tree)",
+                       saving->build->origin, list);
+}
+
 /* misc.img and its variants, such as misc_factory_test.img, all go to one partition. */
 static bool save_copies(struct saving *saving, const struct image_output *output, struct err *err)
 {
     struct subtree files = tree_under(&saving->build->tree, BOARD_COPIED_FOLDER);
+    if (str_equal(output->what, "misc"))
+        warn_of_missing_misc_images(saving);
     for (size_t i = 0; i < files.count; i++) {
         const char *name = subtree_path(&files, files.nodes[i]);
         const char *partition = str_equal(name, "resource.img") ? "resource" : "misc";

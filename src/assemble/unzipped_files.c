@@ -1,24 +1,10 @@
 #include "assemble/unzipped_files.h"
 
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "base/draft.h"
+#include "base/draft_set.h"
 #include "base/files.h"
 #include "tree/tree_host.h"
-
-struct drafts {
-    LIST(struct draft *) list;
-};
-
-static void drafts_close(struct drafts *drafts)
-{
-    for (size_t i = 0; i < drafts->list.count; i++) {
-        draft_close(drafts->list.items[i]);
-        free(drafts->list.items[i]);
-    }
-    free(drafts->list.items);
-}
 
 /* Nothing may be written through a symlink, which could lead out of the directory. */
 static bool check_kinds(const struct build *build, const struct tree *on_disk, struct err *err)
@@ -42,22 +28,20 @@ static bool make_executable(const struct draft *draft, const char *path, struct 
     return true;
 }
 
-static bool add_draft(struct drafts *drafts, const struct node *node, const char *path,
+static bool add_draft(struct draft_set *changes, const struct node *node, const char *path,
                       struct err *err)
 {
     SCOPED_FREE char *parent = path_parent(path);
-    struct draft *draft = mem_alloc(1, sizeof *draft);
-    LIST_PUSH(&drafts->list, draft);
-    if (!directory_make(parent, err) || !draft_open(draft, path, err) ||
-        !content_stream(&node->content, storage_sink, &draft->storage, err))
-        return false;
-    return (node->attrs.mode & S_IXUSR) == 0 || make_executable(draft, path, err);
+    SCOPED_DRAFT draft = {0};
+    return directory_make(parent, err) && draft_open(&draft, path, err) &&
+           content_stream(&node->content, storage_sink, &draft.storage, err) &&
+           ((node->attrs.mode & S_IXUSR) == 0 || make_executable(&draft, path, err)) &&
+           draft_set_add(changes, &draft, err);
 }
 
-static bool write_changed_files(const struct build *build, const char *directory,
-                                const struct runtime *runtime, struct err *err)
+static bool add_changed_files(struct draft_set *changes, const struct build *build,
+                              const char *directory, const struct runtime *runtime, struct err *err)
 {
-    SCOPED(drafts_close) struct drafts drafts = {0};
     for (size_t i = 0; i < build->tree.nodes.count; i++) {
         const struct node *node = build->tree.nodes.items[i];
         SCOPED_FREE char *path = path_join(directory, node->path);
@@ -65,36 +49,32 @@ static bool write_changed_files(const struct build *build, const char *directory
         if (node->kind != NODE_FILE || is_as_read)
             continue;
         report_step(runtime, "Writing %s", path);
-        if (!add_draft(&drafts, node, path, err))
-            return false;
-    }
-    for (size_t i = 0; i < drafts.list.count; i++) {
-        if (!draft_commit(drafts.list.items[i], err))
+        if (!add_draft(changes, node, path, err))
             return false;
     }
     return true;
 }
 
-static bool remove_dropped_files(const struct build *build, const struct tree *on_disk,
-                                 const char *directory, struct err *err)
+static void add_dropped_files(struct draft_set *changes, const struct build *build,
+                              const struct tree *on_disk, const char *directory)
 {
     for (size_t i = 0; i < on_disk->nodes.count; i++) {
         const struct node *old = on_disk->nodes.items[i];
-        if (old->kind == NODE_DIRECTORY || tree_find(&build->tree, old->path))
-            continue;
         SCOPED_FREE char *path = path_join(directory, old->path);
-        if (unlink(path) != 0)
-            return err_system(err, "%s", path);
+        if (old->kind != NODE_DIRECTORY && !tree_find(&build->tree, old->path))
+            draft_set_remove(changes, path);
     }
-    return true;
 }
 
 bool build_update_unzipped(const struct build *build, const char *directory,
                            const struct runtime *runtime, struct err *err)
 {
     SCOPED_TREE on_disk = {0};
-    return tree_add_host_directory(&on_disk, "", directory, err) &&
-           check_kinds(build, &on_disk, err) &&
-           write_changed_files(build, directory, runtime, err) &&
-           remove_dropped_files(build, &on_disk, directory, err);
+    SCOPED_DRAFT_SET changes = {0};
+    if (!tree_add_host_directory(&on_disk, "", directory, err) ||
+        !check_kinds(build, &on_disk, err) ||
+        !add_changed_files(&changes, build, directory, runtime, err))
+        return false;
+    add_dropped_files(&changes, build, &on_disk, directory);
+    return draft_set_commit(&changes, err);
 }

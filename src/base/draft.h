@@ -1,6 +1,7 @@
 /*
  * An output file that appears whole or not at all. It has no name until it is committed, so no
- * error, signal or crash can leave it behind or touch the previous file.
+ * error, signal or crash can leave it behind or touch the previous file. A command with several
+ * outputs commits them as a set (draft_set.h).
  */
 #ifndef OTAFORGE_BASE_DRAFT_H
 #define OTAFORGE_BASE_DRAFT_H

@@ -2,7 +2,7 @@
 
 #include <sys/stat.h>
 
-#include "base/draft.h"
+#include "base/draft_set.h"
 #include "base/files.h"
 #include "base/text.h"
 #include "cli/rule_flags.h"
@@ -140,6 +140,11 @@ bool write_directory_image(struct call *call, const struct directory_image *give
         return err_wrap(err, "%s", job.output);
     SCOPED_BUFFER map = {0};
     block_map_format(&image.map, &map);
-    return fs_image_save(&image, job.output, err) &&
-           (!job.block_map || file_write(job.block_map, buffer_span(&map), err));
+    SCOPED_DRAFT draft = {0};
+    SCOPED_DRAFT_SET outputs = {0};
+    return draft_open(&draft, job.output, err) &&
+           virtual_file_write(fs_image_file(&image), &draft.storage, err) &&
+           draft_set_add(&outputs, &draft, err) &&
+           (!job.block_map || draft_set_write(&outputs, job.block_map, buffer_span(&map), err)) &&
+           draft_set_commit(&outputs, err);
 }

@@ -167,3 +167,17 @@ bool check_outputs_spare_build(const struct call *call, const struct build *buil
     }
     return check_outside_build(flag_value(call, "out"), build, err);
 }
+
+struct strings files_named_by_flags(const struct call *call)
+{
+    struct strings paths = {0};
+    for (size_t i = 0; i < call->flags.count; i++) {
+        const char *value = call->flags.items[i].value;
+        const char *equals = value ? strchr(value, '=') : NULL;
+        if (value)
+            strings_add(&paths, value);
+        if (equals)
+            strings_add(&paths, equals + 1);
+    }
+    return paths;
+}

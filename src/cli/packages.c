@@ -3,6 +3,7 @@
 #include "cli/ota_flags.h"
 #include "cli/signing_flags.h"
 #include "device/verify.h"
+#include "input/board_warnings.h"
 #include "input/build_io.h"
 #include "model/board.h"
 #include "ota/package_builds.h"
@@ -59,13 +60,27 @@ static bool verify(const struct runtime *runtime, const struct verify_options *o
     return true;
 }
 
+/* A file-based package formats /system as the fstab says. An image is checked where it is made. */
+static bool check_board(struct packager *packager, const struct build *new, const struct build *old,
+                        struct err *err)
+{
+    const struct volume *system = build_volume_of(new, "system");
+    if (packager->has_checked_board)
+        return true;
+    packager->has_checked_board = true;
+    return build_check_has_kernel(new, err) &&
+           (!system || package_uses_blocks(&packager->options, new, old) ||
+            build_warn_of_mounted_type(new, "the package", system->fs_type,
+                                       &packager->call->runtime, err));
+}
+
 bool make_package(struct packager *packager, struct build *new, struct build *old, const char *path,
                   struct package *package, struct err *err)
 {
     struct call *call = packager->call;
     SCOPED_SIGNER default_signer = NULL;
     struct signer_options key_options = signer_options_of(call);
-    if (!build_check_has_kernel(new, err))
+    if (!check_board(packager, new, old, err))
         return false;
     if (!packager->given_signer && !flag_given(call, "no_signing") &&
         !load_default_signer(&default_signer, old ? old : new, &key_options, &call->runtime, err))

@@ -12,6 +12,7 @@ struct packager {
     struct ota_options options;
     struct signer *given_signer; /* by -k: loaded once, since it may ask for a password */
     bool verifies;
+    bool has_checked_board;
 };
 
 #define SCOPED_PACKAGER SCOPED(packager_free) struct packager

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "model/board.h"
 #include "model/board_scripts.h"
+#include "model/partitions/fs_settings.h"
 
 /* It is not guessed: devices hold the boot images that this build gave as AOSP's. */
 static void warn_of_unnamed_rockchip(const struct build *build, const struct runtime *runtime)
@@ -31,6 +32,23 @@ static void warn_of_required_file(const struct build *build, const char *path,
                    build->origin, path_basename(path), remedy);
 }
 
+/* An earlier otaforge may have put it into the zip. A stored image is never changed unasked. */
+static void warn_of_stored_lz4(const struct build *build, const struct partition *partition,
+                               const struct runtime *runtime)
+{
+    const struct node *image = partition_stored_image(build, partition);
+    SCOPED_BUFFER start = {0};
+    struct err reported_later;
+    if (!image || partition_setting(build, partition, "squashfs_compressor") ||
+        !content_load_start(&image->content, KIB, &start, &reported_later) ||
+        !squashfs_starts_with_lz4(buffer_span(&start)))
+        return;
+    report_warning(runtime,
+                   "%s: %s is packed with LZ4, which this board's kernel cannot mount; "
+                   "add_img_to_target_files makes it again",
+                   build->origin, image->path);
+}
+
 bool build_warn_of_board(const struct build *build, const struct runtime *runtime, struct err *err)
 {
     const struct board *board = NULL;
@@ -41,5 +59,26 @@ bool build_warn_of_board(const struct build *build, const struct runtime *runtim
         return true;
     warn_of_unnamed_rockchip(build, runtime);
     warn_of_required_file(build, board->required_file, runtime);
+    bool lacks_lz4 = board->old_kernels_lack_lz4 && build_predates_squashfs_lz4(build);
+    for (size_t i = 0; lacks_lz4 && i < build->partitions.count; i++)
+        warn_of_stored_lz4(build, &build->partitions.items[i], runtime);
+    return true;
+}
+
+bool build_warn_of_mounted_type(const struct build *build, const char *what, const char *type,
+                                const struct runtime *runtime, struct err *err)
+{
+    const struct board *board = NULL;
+    SCOPED_FREE char *mounted = NULL;
+    if (!board_of(build, &board, err))
+        return false;
+    if (board->flash_tool == FLASH_TOOL_ROCKCHIP &&
+        !build_mounted_system_type(build, &mounted, err))
+        return false;
+    if (mounted && !str_equal(mounted, type))
+        report_warning(runtime,
+                       "%s: %s has /system as %s, but init mounts mtd@system as %s; the device "
+                       "starts from it only if a further mount line has %s",
+                       build->origin, what, type, mounted, type);
     return true;
 }

@@ -3,14 +3,16 @@
 #define OTAFORGE_INPUT_PRODUCT_H
 
 #include "input/build_io.h"
+#include "input/output_record.h"
 
 struct product {
     struct build *build;
     const char *directory;
     const struct product_options *options;
     const struct runtime *runtime;
-    struct props settings; /* as they will be in META/misc_info.txt */
-    char *kernel;          /* its path on the host; NULL if there is none */
+    struct props settings;        /* as they will be in META/misc_info.txt */
+    struct output_record outputs; /* what an earlier run wrote into the directory */
+    char *kernel;                 /* its path on the host; NULL if there is none */
     /* The partitions whose finished images are used though they differ from the directory. */
     struct strings stale_images;
     /* Such an image may hold the recovery patch or a digest, which fit only boot.img as it is. */
@@ -25,6 +27,8 @@ bool product_add_file(struct product *product, const char *path, const char *nam
 bool product_add_tree(struct product *product, const char *name, const char *folder,
                       struct err *err);
 void product_add_line(struct product *product, const char *path, const char *line);
+/* For an image of an earlier run that cannot be made again, since the directory lacks something. */
+void product_warn_of_leftover(const struct product *product, const char *name, const char *lack);
 
 /* The folders and finished images of all partitions but boot and recovery. */
 bool product_add_partitions(struct product *product, struct err *err);

@@ -17,6 +17,7 @@ static bool add_matches(struct product *product, const struct board_file *file,
         SCOPED_FREE char *path =
             str_format("%s%s", file->path, str_ends_with(file->path, "/") ? name : "");
         if (fnmatch(file->pattern, name, 0) == 0 && !tree_find(&product->build->tree, path) &&
+            !output_record_holds(&product->outputs, name) &&
             !product_add_file(product, path, NULL, name, err))
             return false;
     }

@@ -60,10 +60,10 @@ static bool find_own_ramdisk(const struct product *product, const struct product
     if (image->is_parsed)
         buffer_add(ramdisk, image->finished.image.parts[BOOT_RAMDISK]);
     bool is_boot = image->folder == &BOOT_FOLDERS[FOLDER_BOOT];
-    SCOPED_FREE char *path = str_format("%s/ramdisk%s%s.img", product->directory,
-                                        is_boot ? "" : "-", is_boot ? "" : image->folder->name);
-    return ramdisk->size > 0 || !file_exists(path) ||
-           file_read(path, FILE_SIZE_LIMIT, ramdisk, err);
+    SCOPED_FREE char *name =
+        is_boot ? str_copy("ramdisk.img") : str_format("ramdisk-%s.img", image->folder->name);
+    SCOPED_FREE char *path = output_record_input_path(&product->outputs, name);
+    return ramdisk->size > 0 || !path || file_read(path, FILE_SIZE_LIMIT, ramdisk, err);
 }
 
 static bool record_compression(struct product *product, const struct product_image *images,
@@ -119,8 +119,8 @@ static bool add_overlay(struct product *product, const struct product_image *rec
                         struct err *err)
 {
     struct build *build = product->build;
-    SCOPED_FREE char *path = path_join(product->directory, "dtbo.img");
-    if (!props_is_true(&build->settings, "include_recovery_dtbo") || !file_exists(path) ||
+    SCOPED_FREE char *path = output_record_input_path(&product->outputs, "dtbo.img");
+    if (!props_is_true(&build->settings, "include_recovery_dtbo") || !path ||
         product_has_file(product, "recovery_dtbo"))
         return true;
     SCOPED_BUFFER overlay = {0};

@@ -7,8 +7,9 @@
 #include "model/boot/boot_compare.h"
 #include "model/boot/boot_files.h"
 
-/* Where an image may lie in the directory. The first that has one counts. */
-static const char *const PLACES[] = {"BOOTABLE_IMAGES", "IMAGES", ""};
+/* Where an image may lie in the directory. The first that has one counts, and the top comes last.
+ */
+static const char *const SUBFOLDERS[] = {"BOOTABLE_IMAGES", "IMAGES"};
 
 struct product_images {
     struct product_image items[BOOT_FOLDER_COUNT];
@@ -24,14 +25,21 @@ static void product_images_free(struct product_images *images)
 
 static void find_file(const struct product *product, struct product_image *image)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(PLACES) && !image->path; i++) {
-        SCOPED_FREE char *folder = path_join(product->directory, PLACES[i]);
-        SCOPED_FREE char *path = str_format("%s/%s.img", folder, image->folder->name);
+    SCOPED_FREE char *name = str_format("%s.img", image->folder->name);
+    for (size_t i = 0; i < ARRAY_COUNT(SUBFOLDERS); i++) {
+        SCOPED_FREE char *folder = path_join(product->directory, SUBFOLDERS[i]);
+        SCOPED_FREE char *path = path_join(folder, name);
         if (file_exists(path)) {
             image->path = str_copy(path);
-            image->is_in_subfolder = *PLACES[i] != '\0';
+            image->is_in_subfolder = true;
+            return;
         }
     }
+    image->path = output_record_input_path(&product->outputs, name);
+    image->was_replaced = output_record_holds(&product->outputs, name);
+    if (image->was_replaced && !build_can_make_boot_image(product->build, image->folder->name) &&
+        !build_finished_boot_image(product->build, image->folder->name))
+        product_warn_of_leftover(product, name, "its kernel or its ramdisk's files");
 }
 
 /* `images` writes these two forms, but an image of Android's form is not made from them. */
@@ -71,7 +79,7 @@ static bool load(const struct product *product, struct product_image *image, str
     struct err problem;
     image->is_parsed = finished_boot_parse(&image->finished, &problem);
     bool may_be_damaged = !image->is_parsed && boot_has_magic(buffer_span(&image->finished.bytes));
-    if (may_be_damaged && !image->is_in_subfolder)
+    if (may_be_damaged && !image->is_in_subfolder && !image->was_replaced)
         return err_set(err,
                        "%s: %s; build it again, or move it to %s/IMAGES/ to have it used as it is",
                        image->path, problem.text, product->directory);
@@ -251,6 +259,10 @@ bool product_take_boot_images(struct product *product, struct err *err)
         (has_recovery && !load(product, recovery, err)) ||
         !product_record_boot_forms(product, images.items, err))
         return false;
+    for (size_t i = 0; i < BOOT_FOLDER_COUNT; i++) {
+        if (images.items[i].was_replaced)
+            forget(&images.items[i]);
+    }
     drop_recovery_without_fstab(product, recovery);
     take_or_leave(product, boot);
     take_or_leave(product, recovery);

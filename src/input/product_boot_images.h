@@ -11,6 +11,7 @@ struct product_image {
     const struct boot_folder *folder;
     char *path;           /* on the host; NULL if the directory has no such image */
     bool is_in_subfolder; /* IMAGES/ or BOOTABLE_IMAGES/, which asks that it be used as it is */
+    bool was_replaced;    /* by an earlier run, so it gives the form and is never used as it is */
     bool is_parsed;
     struct finished_boot finished;
 };

@@ -12,6 +12,17 @@ static bool add_folder(struct product *product, const char *entry, struct err *e
            product_add_tree(product, entry, folder, err);
 }
 
+static bool is_added_by_flag(const struct product *product, const char *path)
+{
+    const struct strings *extras = &product->options->extras;
+    SCOPED_FREE char *start = str_format("%s=", path);
+    for (size_t i = 0; i < extras->count; i++) {
+        if (str_starts_with(extras->items[i], start))
+            return true;
+    }
+    return false;
+}
+
 static bool add_image(struct product *product, const char *entry, struct err *err)
 {
     SCOPED_FREE char *name = str_before(entry, ".img");
@@ -22,8 +33,14 @@ static bool add_image(struct product *product, const char *entry, struct err *er
                      !str_equal(name, "recovery");
     if (!is_wanted && !str_equal(name, "super_empty"))
         return true;
-    return tree_find(&product->build->tree, path) ||
-           product_add_file(product, path, NULL, entry, err);
+    if (tree_find(&product->build->tree, path))
+        return true;
+    if (!output_record_holds(&product->outputs, entry))
+        return product_add_file(product, path, NULL, entry, err);
+    SCOPED_FREE char *folder = path_join(product->directory, name);
+    if (!directory_exists(folder) && !is_added_by_flag(product, path))
+        product_warn_of_leftover(product, entry, "its folder");
+    return true;
 }
 
 /* The user has put it into a folder IMAGES/, as in a target-files zip. */

@@ -46,6 +46,14 @@ void product_add_line(struct product *product, const char *path, const char *lin
     tree_put_file(&product->build->tree, path, content_of_text(text));
 }
 
+void product_warn_of_leftover(const struct product *product, const char *name, const char *lack)
+{
+    report_warning(product->runtime,
+                   "%s: %s is left out: an earlier run wrote it, and the directory lacks %s; move "
+                   "it to %s/IMAGES/ to have it used as it is",
+                   product->directory, name, lack, product->directory);
+}
+
 static bool read_settings(struct product *product, const struct props *overrides, struct err *err)
 {
     const char *named = product->options->misc_info;
@@ -222,7 +230,8 @@ static bool read_product(struct product *product, const struct props *overrides,
     if (!product_has_file(product, "system/build.prop"))
         return err_set(err, "%s: not a product directory: it has no system/build.prop",
                        product->directory);
-    if (!read_settings(product, overrides, err) || !add_main_trees(product, err) ||
+    if (!output_record_read(&product->outputs, product->directory, err) ||
+        !read_settings(product, overrides, err) || !add_main_trees(product, err) ||
         !build_describe(product->build, &product->settings, err) ||
         !product_add_partitions(product, err) || !product_add_boot_parts(product, err) ||
         !add_ota_folder(product, err) || !add_meta_folder(product, err) ||
@@ -252,6 +261,7 @@ bool build_read_product(struct build *build, const char *directory,
         .build = build, .directory = directory, .options = &options->product, .runtime = runtime};
     bool ok = read_product(&product, &options->settings, err);
     props_free(&product.settings);
+    output_record_free(&product.outputs);
     free(product.kernel);
     strings_free(&product.stale_images);
     return ok;

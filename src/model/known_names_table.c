@@ -174,7 +174,7 @@ static const struct known_name PRODUCT[] = {
     {"obj_* symbols gen apex testcases fake_packages dex_bootjars dexpreopt_config appcompat "
      "breakpad coverage soong_* utilities signed *_ramdisk ramdisk_* *-debug.img "
      "*-test-harness.img "
-     "*ramdisk*.img *-qemu.img installer ota_temp linkerconfig",
+     "*ramdisk*.img *-qemu.img installer ota_temp linkerconfig 2k 4k",
      NO_BEARING, "Intermediate and debug results of the build"},
     {0},
 };

@@ -137,6 +137,7 @@ $(header_name parts/ramdisk) $(header_name flash/ramdisk.img) $(header_name flas
     assert_equal init.rc "$(tail -c +513 flash/factory.bin | gzip -dc | cpio -t --quiet)"
     unpack_bootimg --boot_img flash/factory.img --out factory >/dev/null
     cmp factory/ramdisk flash/factory.bin
+    tail -c +513 flash/factory.bin | cmp - flash/ramdisk-factory.img
     simg2img flash/secro.img secro.raw
     e2fsck -fn secro.raw
     assert_equal $((2 << 20)) "$(stat -c %s secro.raw)"
@@ -363,6 +364,11 @@ test_an_old_zip_keeps_lz4_where_a_device_could_start_from_it() {
     stage
     otaforge target-files out tf.zip
     assert_equal gzip "$(compressor_of tf.zip --set system_squashfs_compressor=)"
+    otaforge add_img_to_target_files tf.zip --set system_fs_type=squashfs --set system_squashfs_compressor=lz4
+    assert_equal lz4 "$(compressor_of tf.zip --set system_squashfs_compressor=)"
+    assert_has "$(cat log)" "IMAGES/system.img is packed with LZ4"
+    otaforge add_img_to_target_files tf.zip --set system_squashfs_compressor=
+    assert_equal gzip "$(compressor_of tf.zip)"
 }
 
 test_rockchip_without_a_kernel_is_an_error() {
@@ -395,6 +401,148 @@ test_a_rockchip_tree_without_the_setting_is_named() {
     assert_has "$OUTPUT" "init.rk30board.rc shows a Rockchip tree" board_family=rockchip
     expect_status 0 otaforge images out --out flash boot --set board_family=aosp
     assert_lacks "$OUTPUT" Rockchip
+}
+
+test_a_rockchip_system_that_init_would_not_mount_is_named() {
+    make_rockchip squashfs
+    stage
+    expect_status 0 otaforge otapackage out --out dist --images
+    assert_has "$OUTPUT" "the package has /system as ext4, but init mounts mtd@system as squashfs" \
+        "system.img has /system as ext4"
+    sed -i s/squashfs/ext4/ out/root/init.rk30board.rc
+    expect_status 0 otaforge otapackage out --out dist --images
+    assert_lacks "$OUTPUT" "init mounts"
+}
+
+test_rockchip_misc_images_are_named_or_taken_from_their_folder() {
+    make_rockchip ext4
+    stage
+    otaforge target-files out tf.zip
+    expect_status 0 otaforge images out --out flash
+    assert_has "$OUTPUT" "left out: pcba_small_misc.img, pcba_whole_misc.img;" --misc_images
+    mkdir -p rkst/Image
+    expect_error "rkst/Image: has no misc" otaforge images out --out flash --misc_images rkst/Image
+    local name command
+    for name in misc pcba_small_misc pcba_whole_misc other; do
+        echo $name >rkst/Image/$name.img
+    done
+    for command in "images out" "images tf.zip" "otapackage out --images"; do
+        rm -r flash
+        # shellcheck disable=SC2086 # the words of the command
+        expect_status 0 otaforge $command --out flash --misc_images rkst/Image
+        assert_lacks "$OUTPUT" "not found"
+        assert_equal "misc pcba_small_misc pcba_whole_misc" "$(cat flash/*misc.img | paste -sd' ')"
+        [[ ! -e flash/other.img ]]
+    done
+    expect_error board_family=rockchip \
+        otaforge images out --out flash --misc_images rkst/Image --set board_family=aosp
+}
+
+test_stale_images_in_a_flash_folder_are_named() {
+    make_rockchip yaffs2
+    stage
+    expect_status 0 otaforge images out --out flash
+    assert_lacks "$OUTPUT" stale
+    sed -i s/yaffs2/ext4/ out/root/init.rk30board.rc
+    rm out/misc.img
+    echo notes >flash/notes.txt
+    expect_status 0 otaforge images out --out flash
+    assert_has "$OUTPUT" "flash the folder: misc.img, 2k/system.img, 4k/system.img"$'\n'
+    expect_status 0 otaforge images out --out flash system
+    assert_has "$OUTPUT" "flash the folder: 2k/system.img, 4k/system.img"$'\n'
+    expect_status 0 otaforge images out --out flash boot
+    assert_lacks "$OUTPUT" stale
+}
+
+test_mediatek_secro_is_also_copied_as_a_folder() {
+    make_mediatek
+    stage
+    mkdir -p out/secro/{empty,many}
+    : >out/secro/blank
+    local i
+    for i in {1..100}; do
+        echo "$i" >"out/secro/many/$i"
+    done
+    (ulimit -n 40 && otaforge images out --out flash >/dev/null)
+    diff -r out/secro flash/secro
+
+    rm out/secro/many/7
+    ln -s AC_REGION out/secro/link
+    expect_status 0 otaforge images out --out flash secro
+    assert_has "$OUTPUT" "flash the folder: secro/many/7" "the symlink secro/link is only in secro.img"
+    mkdir elsewhere
+    rm -r flash/secro/many
+    ln -s ../../elsewhere flash/secro/many
+    expect_error "flash/secro/many: is a symlink" otaforge images out --out flash secro
+    rmdir elsewhere
+
+    otaforge target-files out tf.zip
+    echo newer >out/secro/blank
+    otaforge images tf.zip --out out secro
+    assert_equal newer "$(cat out/secro/blank)"
+}
+
+# Usage: check_runs_into_the_directory [FLAG]...  They give what runs into another folder give.
+check_runs_into_the_directory() {
+    local round file
+    cp -a out clean
+    for round in first same changed; do
+        if [[ $round == changed ]]; then
+            echo "# changed" | tee -a {out,clean}/{root/init.rc,system/etc/hosts,kernel} >/dev/null
+            echo kernel_cmdline=changed | tee -a {out,clean}/misc_info.txt
+        fi
+        expect_status 0 otaforge images out --out out "$@"
+        assert_lacks "$OUTPUT" "as it is" stale "does not know"
+        otaforge images clean --out expected "$@" >list
+        while read -r file; do
+            cmp "$file" "out/${file#expected/}"
+        done <list
+        otaforge target-files out out.zip
+        otaforge target-files clean clean.zip
+        cmp out.zip clean.zip
+    done
+    rm -r clean expected
+}
+
+test_mediatek_images_into_the_product_directory() {
+    make_mediatek
+    stage
+    check_runs_into_the_directory
+    echo "made by the vendor's script" >out/secro.img
+    expect_status 0 otaforge images out --out out
+    assert_has "$OUTPUT" "out/secro.img stays as it is"
+    assert_equal "made by the vendor's script" "$(cat out/secro.img)"
+}
+
+test_rockchip_images_into_the_product_directory() {
+    make_rockchip yaffs2
+    stage
+    mv out/parameter{,.txt}
+    check_runs_into_the_directory
+    sed -i s/0x20000@/0x30000@/ out/parameter.txt
+    sed -i s/yaffs2/squashfs/ out/root/init.rk30board.rc
+    expect_status 0 otaforge images out --out out --ota
+    assert_has "$OUTPUT" "flash the folder: 2k/system.img, 4k/system.img"
+    cmp out/parameter{,.txt}
+    rm -r out/[24]k
+    check_runs_into_the_directory --ota
+}
+
+test_rockchip_inputs_in_the_product_directory_are_not_replaced() {
+    make_rockchip ext4
+    stage
+    otaforge images out --out flash --ota
+    cat flash/boot.img - <<<"a signature" >out/boot.img
+    cp -a out before
+    expect_error "out/boot.img: otaforge cannot make it again" otaforge images out --out out
+    echo other >misc.img
+    expect_error "out/misc.img: otaforge did not write it" otaforge images out --out out misc --misc_images .
+    diff -r --no-dereference before out
+    otaforge images out --out out --ota
+    cmp {before,out}/boot.img
+    cp device/kernel flash/kernel.img
+    expect_error "the output is also an input" otaforge images out --out flash kernel --kernel flash/kernel.img
+    cmp device/kernel flash/kernel.img
 }
 
 run_tests

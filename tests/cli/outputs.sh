@@ -120,4 +120,35 @@ test_a_placeholder_that_is_named_as_the_output_is_replaced() {
     e2fsck -fn disk
 }
 
+# Usage: assert_folder_is_kept FOLDER PART COMMAND...  The command fails, and changes nothing there.
+assert_folder_is_kept() {
+    rm -rf before
+    cp -a "$1" before
+    expect_error "${@:2}"
+    diff -r --no-dereference before "$1"
+}
+
+test_a_failed_run_leaves_the_outputs_of_the_last() {
+    make_product old old
+    make_product new new
+    otaforge otapackage old --out dist --tag 1 --images
+    local too_small=(--set userdata_size=4096)
+    assert_folder_is_kept dist userdata.img otaforge images new --out dist "${too_small[@]}"
+    assert_folder_is_kept dist userdata.img otaforge otapackage new --out dist --tag 1 --images "${too_small[@]}"
+    otaforge images new --out new
+    echo "# changed" >>new/root/init.rc
+    assert_folder_is_kept new userdata.img otaforge images new --out new "${too_small[@]}"
+    ln -sf boot.img dist/recovery.img
+    assert_folder_is_kept dist "two outputs lead to this file" otaforge images new --out dist
+}
+
+test_the_first_of_two_outputs_waits_for_the_second() {
+    make_product new new 25
+    mkdir -p made/map made/SYSTEM/etc/install-recovery.sh
+    echo old >made/SYSTEM/recovery-from-boot.p
+    assert_folder_is_kept made "regular file" otaforge make_ext4fs -l 8M -B made/map made/system.img new/system
+    assert_folder_is_kept made "regular file" otaforge make_recovery_patch new made
+    assert_folder_is_kept made "regular file" otaforge ota new made/ota.zip --output_metadata_path made/map
+}
+
 run_tests

@@ -1,8 +1,9 @@
 /* src/base: storage, drafts and host files. */
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/draft.h"
+#include "base/draft_set.h"
 #include "base/files.h"
 #include "tests/support/unit.h"
 
@@ -87,6 +88,75 @@ TEST(a_draft_writes_through_a_symlink)
     assert_true(file_is_same(path, link));
 }
 
+/* Replaces "a", adds "b", removes "c", and adds "z". */
+static void start_set(struct draft_set *set, const char *folder)
+{
+    struct err err;
+    SCOPED_FREE char *a = path_join(folder, "a");
+    SCOPED_FREE char *b = path_join(folder, "b");
+    SCOPED_FREE char *c = path_join(folder, "c");
+    SCOPED_FREE char *z = path_join(folder, "z");
+    assert_ok(file_write(a, BYTES("old"), &err));
+    assert_ok(file_write(c, BYTES("old"), &err));
+    assert_ok(draft_set_write(set, a, BYTES("new"), &err));
+    assert_ok(draft_set_write(set, b, BYTES("new"), &err));
+    draft_set_remove(set, c);
+    assert_ok(draft_set_write(set, z, BYTES("new"), &err));
+    assert_directory_holds(folder, "a c");
+    assert_file_holds(a, "old");
+}
+
+TEST(a_set_of_drafts_gets_its_names_together)
+{
+    struct err err;
+    SCOPED_SCRATCH scratch = scratch_make();
+    SCOPED_FREE char *a = path_join(scratch, "a");
+    SCOPED_DRAFT_SET set = {0};
+    start_set(&set, scratch);
+    assert_ok(draft_set_commit(&set, &err));
+    assert_directory_holds(scratch, "a b z");
+    assert_file_holds(a, "new");
+}
+
+TEST(a_set_that_fails_at_its_last_name_is_undone)
+{
+    struct err err;
+    SCOPED_SCRATCH scratch = scratch_make();
+    SCOPED_FREE char *a = path_join(scratch, "a");
+    SCOPED_FREE char *c = path_join(scratch, "c");
+    SCOPED_FREE char *z = path_join(scratch, "z");
+    SCOPED_DRAFT_SET set = {0};
+    start_set(&set, scratch);
+    assert_ok(directory_make(z, &err));
+    assert_fails_with(draft_set_commit(&set, &err), "must be a regular file");
+    assert_directory_holds(scratch, "a c z");
+    assert_file_holds(a, "old");
+    assert_file_holds(c, "old");
+}
+
+TEST(a_set_takes_more_files_than_may_be_open)
+{
+    enum {
+        DESCRIPTORS = 32,
+        FILES = 100
+    };
+    struct err err;
+    SCOPED_SCRATCH scratch = scratch_make();
+    SCOPED_DRAFT_SET set = {0};
+    SCOPED_STRINGS paths = {0};
+    struct rlimit before;
+    assert_int_equal(getrlimit(RLIMIT_NOFILE, &before), 0);
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &(struct rlimit){DESCRIPTORS, before.rlim_max}), 0);
+    for (int i = 0; i < FILES; i++) {
+        strings_add_owned(&paths, str_format("%s/%d", scratch, i));
+        assert_ok(draft_set_write(&set, paths.items[i], span_of_text(paths.items[i]), &err));
+    }
+    assert_ok(draft_set_commit(&set, &err));
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &before), 0);
+    for (size_t i = 0; i < paths.count; i++)
+        assert_file_holds(paths.items[i], paths.items[i]);
+}
+
 TEST(pipes_and_directories_are_neither_replaced_nor_waited_on)
 {
     struct err err;
@@ -118,6 +188,9 @@ int main(void)
         cmocka_unit_test(a_view_cannot_be_written),
         cmocka_unit_test(a_draft_shows_only_once_it_is_committed),
         cmocka_unit_test(a_draft_writes_through_a_symlink),
+        cmocka_unit_test(a_set_of_drafts_gets_its_names_together),
+        cmocka_unit_test(a_set_that_fails_at_its_last_name_is_undone),
+        cmocka_unit_test(a_set_takes_more_files_than_may_be_open),
         cmocka_unit_test(pipes_and_directories_are_neither_replaced_nor_waited_on),
         cmocka_unit_test(reading_stops_at_the_limit),
     };

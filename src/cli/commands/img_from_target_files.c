@@ -15,10 +15,12 @@ static bool run(struct call *call, struct err *err)
     bool bootable_only = flag_given(call, "bootable_zip");
     enum assembly_goal goal = bootable_only ? ASSEMBLE_BOOT_IMAGES : ASSEMBLE_MISSING_IMAGES;
     SCOPED_BUILD build = {0};
+    SCOPED_DRAFT draft = {0};
     return check_output_spares_inputs(call, output, input, err) &&
            open_new_build(call, input, &build, err) &&
-           build_assemble(&build, goal, &call->runtime, err) &&
-           build_save_image_zip(&build, bootable_only, output, &call->runtime, err);
+           build_assemble(&build, goal, &call->runtime, err) && draft_open(&draft, output, err) &&
+           build_write_image_zip(&build, bootable_only, &draft.storage, &call->runtime, err) &&
+           draft_commit(&draft, err);
 }
 
 const struct command command_img_from_target_files = {

@@ -1,6 +1,6 @@
 #include "assemble/assemble.h"
 #include "assemble/recovery_patch.h"
-#include "base/draft.h"
+#include "base/draft_set.h"
 #include "base/files.h"
 #include "cli/command.h"
 #include "input/build_io.h"
@@ -11,13 +11,13 @@ static const struct flag FLAGS[] = {
 };
 
 static bool save(const struct build *build, const char *tree_path, const char *directory,
-                 struct err *err)
+                 struct draft_set *outputs, struct err *err)
 {
     SCOPED_FREE char *path = path_join(directory, tree_path);
     SCOPED_FREE char *parent = path_parent(path);
     SCOPED_BUFFER bytes = {0};
     return build_read_file(build, tree_path, &bytes, err) && directory_make(parent, err) &&
-           file_write(path, buffer_span(&bytes), err);
+           draft_set_write(outputs, path, buffer_span(&bytes), err);
 }
 
 static bool run(struct call *call, struct err *err)
@@ -37,10 +37,12 @@ static bool run(struct call *call, struct err *err)
                        obstacle);
         return true;
     }
+    SCOPED_DRAFT_SET outputs = {0};
     return recovery_patch_add(&build, &images, &call->runtime, err) &&
            recovery_paths_of(&build, &paths, err) &&
-           save(&build, paths.payload, call->args.items[1], err) &&
-           save(&build, paths.script, call->args.items[1], err);
+           save(&build, paths.payload, call->args.items[1], &outputs, err) &&
+           save(&build, paths.script, call->args.items[1], &outputs, err) &&
+           draft_set_commit(&outputs, err);
 }
 
 const struct command command_make_recovery_patch = {

@@ -1,3 +1,4 @@
+#include "base/draft_set.h"
 #include "base/files.h"
 #include "cli/build_flags.h"
 #include "cli/log_file.h"
@@ -84,9 +85,13 @@ static bool find_input(const struct call *call, const char **input, struct err *
            err_set(err, "--extracted_input_target_files: %s is no directory", extracted);
 }
 
-static bool commit(struct draft *draft, struct err *err)
+static bool commit(const struct package *package, const struct metadata_files *metadata,
+                   struct err *err)
 {
-    return !draft->path || draft_commit(draft, err);
+    SCOPED_DRAFT_SET outputs = {0};
+    return draft_set_add(&outputs, &package->draft, err) &&
+           draft_set_add(&outputs, &metadata->text, err) &&
+           draft_set_add(&outputs, &metadata->proto, err) && draft_set_commit(&outputs, err);
 }
 
 static bool create_package(struct call *call, struct err *err)
@@ -106,8 +111,7 @@ static bool create_package(struct call *call, struct err *err)
                       err) ||
         !copy_metadata(call, &package, &metadata, err))
         return false;
-    if (!commit(&package.draft, err) || !commit(&metadata.text, err) ||
-        !commit(&metadata.proto, err))
+    if (!commit(&package, &metadata, err))
         return false;
     report_step(&call->runtime, "Signed by %s", package.signer);
     if (package.verdict)

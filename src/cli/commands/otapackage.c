@@ -8,6 +8,7 @@
 #include "cli/board_flags.h"
 #include "cli/build_flags.h"
 #include "cli/ota_flags.h"
+#include "cli/outputs.h"
 #include "cli/packages.h"
 #include "cli/signing_flags.h"
 #include "model/partitions/partition_sizes.h"
@@ -22,7 +23,7 @@ static const struct flag FLAGS[] = {
     {0},
 };
 
-/* One run. Nothing gets its name until every package holds. */
+/* One run. Nothing gets its name until every package holds, and every image is made. */
 struct results {
     struct call *call;
     const char *directory;
@@ -38,10 +39,12 @@ struct results {
     struct package incremental;
     struct draft recovery_patch;
     struct strings images;
+    struct draft_set outputs;
 };
 
 static void results_free(struct results *results)
 {
+    draft_set_free(&results->outputs);
     strings_free(&results->images);
     draft_close(&results->recovery_patch);
     package_free(&results->incremental);
@@ -161,9 +164,13 @@ static bool copy_recovery_patch(struct results *results, struct err *err)
     if (!recovery_paths_of(&results->new, &paths, err))
         return false;
     const struct node *patch = tree_find_file(&results->new.tree, paths.payload);
-    if (!patch || !str_ends_with(patch->path, ".p"))
-        return true;
     SCOPED_FREE char *path = path_join(results->directory, "recovery_from_boot.p");
+    if (!patch || !str_ends_with(patch->path, ".p")) {
+        if (file_exists(path))
+            report_warning(&results->call->runtime, "%s is stale: this build has no such patch",
+                           path);
+        return true;
+    }
     return draft_open(&results->recovery_patch, path, err) &&
            content_stream(&patch->content, storage_sink, &results->recovery_patch.storage, err);
 }
@@ -173,23 +180,33 @@ static bool make_images(struct results *results, struct err *err)
 {
     const struct runtime *runtime = &results->call->runtime;
     struct build *build = &results->product_build;
-    struct image_request all = {results->directory, .names = &(struct strings){0}};
+    SCOPED_STRINGS inputs = files_named_by_flags(results->call);
+    const struct image_request all = {results->directory, .names = &(struct strings){0},
+                                      .drafts = &results->outputs, .inputs = &inputs};
     SCOPED_FREE char *path = NULL;
+    SCOPED_DRAFT zip = {0};
     if (!flag_given(results->call, "images"))
         return true;
     if (!name_result(results, "img", &path, err) ||
         !build_assemble(build, image_request_goal(&all), runtime, err) ||
         !build_save_images(build, &all, &results->images, runtime, err) ||
         !build_assemble(build, ASSEMBLE_MISSING_IMAGES, runtime, err) ||
-        !build_save_image_zip(build, false, path, runtime, err))
+        !draft_open(&zip, path, err) ||
+        !build_write_image_zip(build, false, &zip.storage, runtime, err))
         return false;
     strings_add(&results->images, path);
-    return true;
+    return draft_set_add(&results->outputs, &zip, err);
 }
 
-static bool commit(struct draft *draft, struct err *err)
+static bool commit(struct results *results, struct err *err)
 {
-    return !draft->path || draft_commit(draft, err);
+    const struct draft *drafts[] = {&results->target_files, &results->full.draft,
+                                    &results->incremental.draft, &results->recovery_patch};
+    for (size_t i = 0; i < ARRAY_COUNT(drafts); i++) {
+        if (!draft_set_add(&results->outputs, drafts[i], err))
+            return false;
+    }
+    return draft_set_commit(&results->outputs, err);
 }
 
 static void print_file(const char *path, uint64_t size)
@@ -233,9 +250,7 @@ static bool run(struct call *call, struct err *err)
            build_check_images_fit(&results.product_build, &call->runtime, err) &&
            make_full(&results, err) && make_incremental(&results, err) &&
            copy_recovery_patch(&results, err) && make_images(&results, err) &&
-           commit(&results.target_files, err) && commit(&results.full.draft, err) &&
-           commit(&results.incremental.draft, err) && commit(&results.recovery_patch, err) &&
-           print_summary(&results, err);
+           commit(&results, err) && print_summary(&results, err);
 }
 
 const struct command command_otapackage = {

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "base/draft.h"
 #include "base/files.h"
 #include "image/fs/fs_writers.h"
 #include "image/fs/unlabeled.h"
@@ -182,12 +181,4 @@ void fs_image_free(struct fs_image *image)
 const struct virtual_file *fs_image_file(const struct fs_image *image)
 {
     return image->sparse.size > 0 ? &image->sparse : &image->raw;
-}
-
-bool fs_image_save(const struct fs_image *image, const char *path, struct err *err)
-{
-    SCOPED_DRAFT draft = {0};
-    return draft_open(&draft, path, err) &&
-           virtual_file_write(fs_image_file(image), &draft.storage, err) &&
-           draft_commit(&draft, err);
 }

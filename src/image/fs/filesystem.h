@@ -85,6 +85,9 @@ bool fs_image_build(struct fs_image *image, const struct subtree *files,
                     struct err *err);
 void fs_image_free(struct fs_image *image);
 
+/* Whether these first bytes of an image, raw or sparse, are those of a squashfs with LZ4. */
+bool squashfs_starts_with_lz4(struct span start);
+
 /* What lstat would give for a file or a symlink. */
 uint64_t node_size(const struct node *node);
 /* Sets `sorted`, which is to free(), to the files and symlinks, and returns their count. */
@@ -97,7 +100,5 @@ bool fs_is_nearly_full(uint64_t needed, uint64_t capacity);
 
 /* The file that gets flashed: sparse or raw, as the options said. */
 const struct virtual_file *fs_image_file(const struct fs_image *image);
-/* Writes that file, whole or not at all. */
-bool fs_image_save(const struct fs_image *image, const char *path, struct err *err);
 
 #endif

@@ -334,3 +334,17 @@ bool squashfs_write(struct fs_image *image, const struct fs_job *job, struct err
     image->used = image->raw.size;
     return true;
 }
+
+bool squashfs_starts_with_lz4(struct span start)
+{
+    /* In a sparse image, the file's header and that of the first chunk come first. */
+    static const size_t PLACES[] = {0, 28 + 12};
+    for (size_t i = 0; i < ARRAY_COUNT(PLACES); i++) {
+        if (start.size < PLACES[i] + sizeof(sqfs_super_t))
+            continue;
+        const uint8_t *super = start.data + PLACES[i];
+        if (get_le32(super) == SQFS_MAGIC)
+            return get_le16(super + offsetof(sqfs_super_t, compression_id)) == SQFS_COMP_LZ4;
+    }
+    return false;
+}
