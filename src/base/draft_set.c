@@ -24,8 +24,9 @@ struct pending_file {
     bool is_removal;
     struct storage own; /* closed if the bytes lie in the set's overflow */
     struct file_range bytes;
-    char *temporary; /* while it has that name */
-    char *previous;  /* the second name of the file that it replaces */
+    char *temporary;         /* while it has that name */
+    char *previous;          /* the second name of the file that it replaces */
+    bool is_previous_linked; /* and not moved there */
     bool is_done;
 };
 
@@ -143,8 +144,8 @@ static bool keep_previous(struct pending_file *file, size_t index, struct err *e
     if (S_ISDIR(status.st_mode))
         return err_set(err, "%s: the output must be a regular file", file->name);
     SCOPED_FREE char *previous = name_beside(file, "old", index);
-    bool is_linked = !file->is_removal && link(file->path, previous) == 0;
-    if (!is_linked && rename(file->path, previous) != 0)
+    file->is_previous_linked = !file->is_removal && link(file->path, previous) == 0;
+    if (!file->is_previous_linked && rename(file->path, previous) != 0)
         return err_system(err, "cannot replace %s", file->name);
     file->previous = str_copy(previous);
     return true;
@@ -166,15 +167,15 @@ static void undo(const struct pending_file *file, struct err *err)
 {
     if (file->temporary && !file->is_done)
         unlink(file->temporary);
-    if (!file->previous) {
-        if (file->is_done)
-            unlink(file->path);
-    } else if (rename(file->previous, file->path) == 0) {
-        /* Between two links to one file, rename does nothing. */
+    if (!file->previous && file->is_done)
+        unlink(file->path);
+    if (!file->previous)
+        return;
+    bool is_still_in_place = file->is_previous_linked && !file->is_done;
+    if (is_still_in_place)
         unlink(file->previous);
-    } else {
+    else if (rename(file->previous, file->path) != 0)
         err_write_context(err, "the previous %s is left as %s", file->name, file->previous);
-    }
 }
 
 static bool give_names(const struct draft_set *set, struct err *err)
