@@ -87,11 +87,25 @@ static bool load_rules(struct call *call, const struct directory_image *job,
            err_wrap(err, "%s", job->fs_config);
 }
 
+/* A list may call the top of its file system "/", or give it no name. */
+static void take_unnamed_line(const struct config_lines *lines, const char *top,
+                              struct attrs *attrs)
+{
+    const struct attrs *unnamed = config_lines_find_last(lines, "");
+    if (!unnamed || config_lines_find(lines, top))
+        return;
+    struct attrs listed = *unnamed;
+    listed.label = attrs->label ? attrs->label : listed.label;
+    attrs_assign(attrs, &listed);
+}
+
 static bool give_attrs(const struct directory_image *job, const struct attr_rules *rules,
                        const char *name, struct node *node, struct err *err)
 {
     SCOPED_FREE char *device_path = path_join(job->options.mount_point, name);
     attr_rules_apply(rules, device_path, node->kind, &node->attrs);
+    if (*name == '\0')
+        take_unnamed_line(&rules->exact, device_path, &node->attrs);
     if (job->uses_android_modes)
         return true;
     struct stat status = {.st_mode = 0755};

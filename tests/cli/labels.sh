@@ -117,4 +117,22 @@ test_each_command_names_a_path_that_no_rule_matches() {
     done
 }
 
+test_a_kitchens_fs_config_is_read_as_android_reads_it() {
+    mkdir -p vendor/bin
+    echo program >vendor/bin/toybox
+    ln -s toybox vendor/bin/ls
+    printf '%s\n' '/ 0 2000 0751' 'vendor/bin/ 0 1001 0750' 'vendor/bin/ls 7 2000 0755 toybox' \
+        'vendor/bin/toybox 0 0 0644' 'vendor/bin/toybox 5 6 0755 capabilities=0x400 note' >config
+    otaforge make_ext4fs -J -l 1M -a vendor -C config vendor.img vendor
+    assert_equal "040751/0/2000/. 040750/0/1001/bin 120755/7/2000/ls 100755/5/6/toybox" \
+        "$({ debugfs -R 'ls -p /' vendor.img | grep '/\./\|/bin/' &&
+            debugfs -R 'ls -p /bin' vendor.img | grep '/ls/\|/toybox/'; } | cut -d/ -f3-6 | xargs)"
+    assert_has "$(debugfs -R 'ea_list /bin/toybox' vendor.img)" "01 00 00 02 00 04"
+
+    make_product product new
+    echo 'system/bin/ls 7 8 0755 toolbox' >config
+    otaforge target-files product tf.zip --fs_config config
+    assert_has "$(unzip -p tf.zip META/filesystem_config.txt)" "system/bin/ls 7 8 755"
+}
+
 run_tests

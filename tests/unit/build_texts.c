@@ -143,6 +143,35 @@ TEST(config_lines_take_any_path)
     assert_fails_with(config_lines_parse(&lines, BYTES("a 4294967296 0 644"), &err), "line 1");
 }
 
+TEST(config_lines_pass_over_unknown_words)
+{
+    struct err err;
+    SCOPED_CONFIG_LINES lines = {0};
+    const char *text = "/ 0 2000 0755 top\n"
+                       "system/ 0000 0001 0751\n"
+                       "ls 0 2000 0755 toybox\n"
+                       "both 1 2 0750 ../a b capabilities=0100 x=y capabilities=1 selabel=l\n"
+                       "Track 1 2 3 4 644 /data/a 0 0 1\tb\n"
+                       "latest 5 6 0644 10\n"
+                       "noted 7 8 600 # capabilities=1\n"
+                       "twice 0 0 600\n"
+                       "twice 0 0 640\n"
+                       "twice/ 0 0 666\n";
+    assert_ok(config_lines_parse(&lines, span_of_text(text), &err));
+    check_config(&lines, "", " 0 2000 755 capabilities=0x0\n");
+    check_config(&lines, "system", " 0 1 751 capabilities=0x0\n");
+    check_config(&lines, "ls", " 0 2000 755 capabilities=0x0\n");
+    check_config(&lines, "both", " 1 2 750 selabel=l capabilities=0x40\n");
+    check_config(&lines, "Track 1 2", " 3 4 644 capabilities=0x0\n");
+    check_config(&lines, "latest", " 5 6 644 capabilities=0x0\n");
+    check_config(&lines, "noted", " 7 8 600 capabilities=0x0\n");
+    assert_int_equal(config_lines_find(&lines, "twice")->mode, 0600);
+    assert_int_equal(config_lines_find_last(&lines, "twice")->mode, 0640);
+    assert_fails_with(config_lines_parse(&lines, BYTES("a 0 0 toybox"), &err), "line 1");
+    assert_fails_with(config_lines_parse(&lines, BYTES("a 0 0 644 capabilities=x"), &err),
+                      "line 1");
+}
+
 TEST(an_exact_context_wins_and_then_the_last)
 {
     struct err err;
@@ -158,6 +187,8 @@ TEST(an_exact_context_wins_and_then_the_last)
     assert_null(file_contexts_label(&contexts, "/system/tmp/a", S_IFREG));
     assert_null(file_contexts_label(&contexts, "/systems", S_IFREG));
     assert_fails_with(file_contexts_parse(&contexts, BYTES("/a( b"), &err), "line 1: bad pattern");
+    assert_fails_with(file_contexts_parse(&contexts, BYTES("/a b u:object_r:c:s0"), &err),
+                      "a blank");
 }
 
 static void check_table(const char *text, const char *expected)
@@ -194,6 +225,7 @@ int main(void)
         cmocka_unit_test(each_fstab_row_tells_its_own_version),
         cmocka_unit_test(a_bad_fstab_row_is_named),
         cmocka_unit_test(config_lines_take_any_path),
+        cmocka_unit_test(config_lines_pass_over_unknown_words),
         cmocka_unit_test(an_exact_context_wins_and_then_the_last),
         cmocka_unit_test(partition_tables_give_sizes_in_bytes),
     };

@@ -1,9 +1,13 @@
 #include "model/attrs/config_lines.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 
 #include "base/str.h"
 #include "base/text.h"
+
+/* Added to the number of a line for a path that it may mean, so that one that does comes first. */
+#define SECOND_READING (UINT32_MAX / 2)
 
 void config_lines_free(struct config_lines *lines)
 {
@@ -67,6 +71,12 @@ static void close_up_key(char *line, const char *key)
     memmove(after_key + 1, value, strlen(value) + 1);
 }
 
+/* As C writes numbers: a leading 0 is octal. */
+static bool read_capabilities(const char *text, uint64_t *value)
+{
+    return str_to_number(text, text[0] == '0' && isdigit((unsigned char)text[1]) ? 8 : 0, value);
+}
+
 /* `attrs->label` ends up pointing into the line. */
 static bool parse_columns(struct rest *rest, struct attrs *attrs)
 {
@@ -75,7 +85,7 @@ static bool parse_columns(struct rest *rest, struct attrs *attrs)
         const char *capabilities = str_after(column, "capabilities=");
         if (str_starts_with(column, "selabel="))
             attrs->label = strchr(column, '=') + 1;
-        else if (!capabilities || !str_to_number(capabilities, 0, &attrs->capabilities))
+        else if (!capabilities || !read_capabilities(capabilities, &attrs->capabilities))
             return false;
     }
     uint64_t mode = 0;
@@ -98,11 +108,10 @@ static void add_line(struct config_lines *lines, const char *path, const struct 
     LIST_PUSH(lines, line);
 }
 
-static bool parse_line(struct config_lines *lines, const char *line, unsigned number)
+/* The line must end in the three numbers, and the two known keys. */
+static bool parse_plain_line(struct config_lines *lines, const char *line, unsigned number)
 {
     SCOPED_FREE char *copy = str_copy(line);
-    close_up_key(copy, "capabilities");
-    close_up_key(copy, "selabel");
     struct rest rest = {copy, strlen(copy)};
     struct attrs attrs = {0};
     if (!parse_columns(&rest, &attrs))
@@ -115,7 +124,73 @@ static bool parse_line(struct config_lines *lines, const char *line, unsigned nu
     /* Blanks at either end may be part of the name or an editor's alignment, so both count. */
     const char *trimmed = str_trim(path);
     if (strlen(trimmed) != rest.length)
-        add_line(lines, trimmed, &attrs, UINT32_MAX / 2 + number);
+        add_line(lines, trimmed, &attrs, SECOND_READING | number);
+    /* Kitchens name a file system's top "system/". */
+    SCOPED_FREE char *directory = str_before(trimmed, "/");
+    if (directory && *directory)
+        add_line(lines, directory, &attrs, SECOND_READING | number);
+    return true;
+}
+
+/* Finds the first word that is a mode after two numbers. False if there is none. */
+static bool find_mode(const char *line, struct span *mode)
+{
+    size_t numbers = 0;
+    *mode = (struct span){0};
+    for (const char *word = line + strspn(line, " \t"); *word; word += strspn(word, " \t")) {
+        size_t length = strcspn(word, " \t");
+        numbers = strspn(word, "0123456789") == length ? numbers + 1 : 0;
+        /* A short number that more numbers follow is still part of the path. */
+        if (mode->size >= 3 || (mode->size > 0 && numbers == 0))
+            break;
+        if (numbers >= 3)
+            *mode = span_of(word, length);
+        word += length;
+    }
+    return mode->size > 0;
+}
+
+/*
+ * Android passes over the words after the mode that it does not know, and takes the first
+ * capabilities. Kitchens put a symlink's target there.
+ */
+static char *without_unknown_words(const char *line, struct span mode)
+{
+    const char *after_mode = (const char *)mode.data + mode.size;
+    SCOPED_STRINGS words = str_split(after_mode, " \t");
+    struct buffer kept = {0};
+    buffer_add(&kept, span_of(line, (size_t)(after_mode - line)));
+    for (size_t i = 0; i < words.count && *words.items[i] != '#'; i++) {
+        if (str_starts_with(words.items[i], "capabilities=") ||
+            str_starts_with(words.items[i], "selabel="))
+            buffer_printf(&kept, " %s", words.items[i]);
+    }
+    return buffer_take_text(&kept);
+}
+
+/* "0755": no owner or group is written so. */
+static bool is_surely_a_mode(struct span word)
+{
+    return word.size >= 4 && word.data[0] == '0' && !span_holds_only(word, '0');
+}
+
+static bool parse_line(struct config_lines *lines, const char *text, unsigned number)
+{
+    SCOPED_FREE char *line = str_copy(text);
+    close_up_key(line, "capabilities");
+    close_up_key(line, "selabel");
+    bool is_plain = parse_plain_line(lines, line, number);
+    struct span mode;
+    if (!find_mode(line, &mode))
+        return is_plain;
+    SCOPED_FREE char *shortened = without_unknown_words(line, mode);
+    if (!is_plain)
+        return parse_plain_line(lines, shortened, number);
+    /* A symlink's target may be a number, and then the line reads in two ways. */
+    const char *next_word = (const char *)mode.data + mode.size;
+    next_word += strspn(next_word, " \t");
+    if (is_surely_a_mode(mode) && isdigit((unsigned char)*next_word))
+        parse_plain_line(lines, shortened, SECOND_READING | number);
     return true;
 }
 
@@ -144,19 +219,34 @@ bool config_lines_parse(struct config_lines *lines, struct span raw, struct err 
     return true;
 }
 
-const struct attrs *config_lines_find(const struct config_lines *lines, const char *path)
+/* How many lines sort before one with that path and number. */
+static size_t position_of(const struct config_lines *lines, const char *path, unsigned number)
 {
+    const struct config_line wanted = {.path = (char *)path, .number = number};
     size_t low = 0;
     size_t high = lines->count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if (strcmp(lines->items[middle].path, path) < 0)
+        if (compare_lines(&lines->items[middle], &wanted) < 0)
             low = middle + 1;
         else
             high = middle;
     }
-    bool found = low < lines->count && str_equal(lines->items[low].path, path);
-    return found ? &lines->items[low].attrs : NULL;
+    return low;
+}
+
+const struct attrs *config_lines_find(const struct config_lines *lines, const char *path)
+{
+    size_t first = position_of(lines, path, 0);
+    bool found = first < lines->count && str_equal(lines->items[first].path, path);
+    return found ? &lines->items[first].attrs : NULL;
+}
+
+const struct attrs *config_lines_find_last(const struct config_lines *lines, const char *path)
+{
+    size_t end = position_of(lines, path, SECOND_READING);
+    bool found = end > 0 && str_equal(lines->items[end - 1].path, path);
+    return found ? &lines->items[end - 1].attrs : config_lines_find(lines, path);
 }
 
 void config_line_format(struct buffer *text, const char *path, const struct attrs *attrs,

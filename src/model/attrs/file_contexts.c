@@ -96,6 +96,10 @@ static bool parse_line(struct file_contexts *contexts, const char *line, struct 
     SCOPED_STRINGS columns = str_split(line, " \t");
     if (columns.count < 2)
         return err_set(err, "expected a pattern and a label, found \"%.200s\"", line);
+    const char *last = columns.items[columns.count - 1];
+    if (*columns.items[1] != '-' && !strchr(columns.items[1], ':') && !strchr(line, '#') &&
+        str_starts_with(last, "u:object_r:"))
+        return err_set(err, "a pattern cannot hold a blank; write it as \\s in \"%.200s\"", line);
     if (columns.count == 2 || *columns.items[1] != '-')
         return add_rule(contexts, columns.items[0], 0, columns.items[1], err);
     for (size_t i = 0; i < ARRAY_COUNT(TYPES); i++) {

@@ -123,7 +123,7 @@ static const char *label_of(const struct attr_rules *rules, const char *path, en
 void attr_rules_apply(const struct attr_rules *rules, const char *path, enum node_kind kind,
                       struct attrs *attrs)
 {
-    const struct attrs *exact = config_lines_find(&rules->exact, path);
+    const struct attrs *exact = config_lines_find_last(&rules->exact, path);
     struct fs_row row = find_row(rules, path, kind == NODE_DIRECTORY);
     struct attrs found = {row.uid, row.gid, row.mode, row.capabilities, NULL};
     if (exact)
