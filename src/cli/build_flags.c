@@ -25,7 +25,7 @@ const struct flag BUILD_FLAGS[] = {
     {0, "radio", "FILE", "add an image to RADIO/; may be repeated"},
     {0, "add", "PATH=FILE", "add a file at PATH in the target-files; may be repeated"},
     {0, "fstab", "FILE", "recovery.fstab, for a full package that does not give it away"},
-    {0, "trust_input", NULL, "read the files outside the input that it names or links to"},
+    {0, "trust_input", NULL, "use the keys, PKCS#11 modules and files that the input names"},
     {0},
 };
 
@@ -92,6 +92,12 @@ static bool refuse_unused_fstab(struct call *call, struct err *err)
                        err_set(err, "--fstab applies only to a build that is a full package"));
 }
 
+static bool read_trust_flags(struct call *call, struct build *build, struct err *err)
+{
+    build->is_trusted = flag_given(call, "trust_input");
+    return read_set_flags(call, &build->given_settings, err);
+}
+
 bool open_rom(struct call *call, const char *path, bool is_source, struct build *build,
               struct err *err)
 {
@@ -112,6 +118,8 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err)
 {
     SCOPED_BUILD_OPTIONS options = {0};
+    if (!read_trust_flags(call, build, err))
+        return false;
     bool is_package = is_ota_package(path);
     bool is_there = file_exists(path) || directory_exists(path);
     if (is_there && (is_package || !is_product_directory(path)) &&
@@ -171,6 +179,8 @@ static bool open_old_target_files(struct call *call, const char *path, struct bu
 bool open_old_build(struct call *call, const char *path, struct build *build, struct err *err)
 {
     SCOPED_BUILD_OPTIONS options = {0};
+    if (!read_trust_flags(call, build, err))
+        return false;
     if (is_ota_package(path))
         return open_rom(call, path, true, build, err);
     bool is_open = is_product_directory(path)

@@ -83,7 +83,7 @@ bool make_package(struct packager *packager, struct build *new, struct build *ol
     if (!check_board(packager, new, old, err))
         return false;
     if (!packager->given_signer && !flag_given(call, "no_signing") &&
-        !load_default_signer(&default_signer, old ? old : new, &key_options, &call->runtime, err))
+        !load_default_signer(&default_signer, new, old, &key_options, &call->runtime, err))
         return false;
     struct ota_options options = packager->options;
     options.signer = packager->given_signer ? packager->given_signer : default_signer;

@@ -121,7 +121,8 @@ static bool write_zip(const struct subtree *files, struct storage *out,
             .name = name,
             .content = node->kind == NODE_SYMLINK ? content_of_span(span_of_text(node->link_target))
                                                   : content_borrow(&node->content),
-            .unix_mode = node_type_bits(node->kind) | node->attrs.mode,
+            .unix_mode =
+                node_type_bits(node->kind) | (node->kind == NODE_SYMLINK ? 0777 : node->attrs.mode),
             .packing = is_block_data(name) ? ZIP_PACK_STORE : ZIP_PACK_AUTO,
         };
     }

@@ -210,6 +210,10 @@ static bool open_product(struct build *build, const char *path, const struct bui
 bool build_open(struct build *build, const char *path, const struct build_options *options,
                 const struct runtime *runtime, struct err *err)
 {
+    SCOPED_FREE char *script = path_join(path, "META-INF/com/google/android/updater-script");
+    if (file_exists(script))
+        return err_set(
+            err, "%s: is an unpacked ROM; `otaforge import` makes a target-files zip of it", path);
     bool is_open = is_product_directory(path)
                        ? open_product(build, path, options, runtime, err)
                        : open_target_files(build, path, options, runtime, err);

@@ -20,6 +20,7 @@ void build_free(struct build *build)
     fstab_free(&build->fstab);
     props_free(&build->props);
     props_free(&build->settings);
+    props_free(&build->given_settings);
     free(build->origin);
     *build = (struct build){0};
 }

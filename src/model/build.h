@@ -29,6 +29,8 @@ struct build {
     LIST(struct area *) areas;   /* those of the file systems, then the root and the ramdisks */
     struct attr_rules *rules;    /* give new nodes their metadata */
     bool is_from_product;        /* `origin` is a product directory */
+    bool is_trusted;             /* --trust_input was given: see trust.h */
+    struct props given_settings; /* by --set */
     bool is_unassembled_product; /* it lacks what the makefiles add to a target-files zip */
     bool has_empty_misc_info;
     bool has_made_recovery_patch; /* made in this run, so devices may hold another */

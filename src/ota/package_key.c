@@ -2,19 +2,38 @@
 
 #include "base/files.h"
 #include "model/recovery_keys.h"
+#include "model/trust.h"
 #include "resign/build_apks.h"
+#include "resign/key_map.h"
+#include "resign/named_keys.h"
 #include "sign/apk_signers.h"
+#include "sign/token_key.h"
 
 /* Its signer is what Android takes as the platform key. */
 #define PLATFORM_APK "SYSTEM/framework/framework-res.apk"
 
-bool load_default_signer(struct signer **signer, const struct build *installed,
+static bool check_default_key(const struct build *build, const struct signer_options *options,
+                              struct err *err)
+{
+    return build_setting_is_given(build, DEFAULT_KEY_SETTING) ||
+           check_named_key(build, props_get(&build->settings, DEFAULT_KEY_SETTING),
+                           DEFAULT_KEY_SETTING, "name the key with -k", options, err);
+}
+
+bool load_default_signer(struct signer **signer, const struct build *new, const struct build *old,
                          const struct signer_options *options, const struct runtime *runtime,
                          struct err *err)
 {
-    const char *key = props_get(&installed->settings, "default_system_dev_certificate");
+    const struct build *installed = old ? old : new;
+    const char *key = props_get(&installed->settings, DEFAULT_KEY_SETTING);
+    /* The user's own product directory, or --set, may name the same key as an old zip does. */
+    bool new_is_own =
+        build_may_name_any_path(new) || build_setting_is_given(new, DEFAULT_KEY_SETTING);
+    bool new_vouches = new_is_own && str_equal(key, props_get(&new->settings, DEFAULT_KEY_SETTING));
+    if (key && !check_default_key(new_vouches ? new : installed, options, err))
+        return false;
     SCOPED_FREE char *certificate = key ? signer_certificate_path(key, options) : NULL;
-    if (certificate && file_exists(certificate))
+    if (certificate && (is_token_uri(key) || file_exists(certificate)))
         return signer_load(signer, key, options, err);
     if (certificate)
         report_warning(runtime,

@@ -4,8 +4,11 @@
 
 #include "ota/job.h"
 
-/* The build's default_system_dev_certificate if it exists; else the test key, with a warning. */
-bool load_default_signer(struct signer **signer, const struct build *installed,
+/*
+ * The default_system_dev_certificate of `old`, or with none of `new`, if it exists; else the test
+ * key, with a warning.
+ */
+bool load_default_signer(struct signer **signer, const struct build *new, const struct build *old,
                          const struct signer_options *options, const struct runtime *runtime,
                          struct err *err);
 

@@ -3,7 +3,6 @@
 #include "base/files.h"
 #include "sign/token_key.h"
 
-#define DEFAULT_KEY_SETTING "default_system_dev_certificate"
 #define AOSP_KEY_FOLDER "build/target/product/security"
 #define AOSP_KEY_FOLDER_SINCE_10 "build/make/target/product/security"
 

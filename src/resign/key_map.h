@@ -4,6 +4,8 @@
 
 #include "model/build.h"
 
+#define DEFAULT_KEY_SETTING "default_system_dev_certificate"
+
 /* The key that signs what names no other, and whose certificate recovery gets by default. */
 const char *build_default_key(const struct build *build);
 

@@ -8,6 +8,7 @@
 #include "resign/build_apks.h"
 #include "sign/apk_signers.h"
 #include "sign/known_keys.h"
+#include "sign/token_key.h"
 
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 /* A shorter run of hex digits is no certificate. */
@@ -71,7 +72,7 @@ static bool learn_old_certificates(struct rewriting *rewriting, struct err *err)
         SCOPED_CERTIFICATE certificate = {0};
         if (str_equal(mapping->value, KEY_PRESIGNED))
             continue;
-        if (!file_exists(path)) {
+        if (is_token_uri(path) || !file_exists(path)) {
             if (!learn_from_apks(rewriting, mapping, err))
                 return false;
         } else if (certificate_load(&certificate, path, err)) {

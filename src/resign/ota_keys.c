@@ -2,10 +2,13 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "model/trust.h"
 #include "resign/apkcerts.h"
 #include "resign/key_map.h"
+#include "resign/named_keys.h"
 
 #define KEY_LIST "META/otakeys.txt"
+#define EXTRA_KEYS_SETTING "extra_recovery_keys"
 #define RECOVERY_ROOT "RECOVERY/RAMDISK"
 #define OTACERTS "/etc/security/otacerts.zip"
 
@@ -32,9 +35,34 @@ static bool read_key_list(const struct build *build, const struct signer_options
             strings_add_owned(names, name);
         }
     }
+    return true;
+}
+
+static bool check_unmapped_keys(const struct build *build, const struct strings *names,
+                                const char *place, const struct props *map,
+                                const struct signer_options *suffixes, struct err *err)
+{
+    if (build_setting_is_given(build, place))
+        return true;
+    for (size_t i = 0; i < names->count; i++) {
+        if (!props_get(map, names->items[i]) &&
+            !check_named_key(build, names->items[i], place, "map it with -k OLD=NEW", suffixes,
+                             err))
+            return false;
+    }
+    return true;
+}
+
+static bool find_builds_keys(const struct build *build, const struct props *map,
+                             const struct signer_options *suffixes, struct strings *names,
+                             struct err *err)
+{
+    if (!read_key_list(build, suffixes, names, err))
+        return false;
+    const char *place = names->count > 0 ? KEY_LIST : DEFAULT_KEY_SETTING;
     if (names->count == 0)
         strings_add(names, build_default_key(build));
-    return true;
+    return check_unmapped_keys(build, names, place, map, suffixes, err);
 }
 
 static void add_certificates(struct strings *paths, const struct strings *names,
@@ -49,10 +77,12 @@ bool ota_keys_find(struct ota_keys *keys, const struct build *build, const struc
                    const struct props *map, const struct signer_options *suffixes, struct err *err)
 {
     SCOPED_STRINGS listed = {0};
-    if (chosen->count == 0 && !read_key_list(build, suffixes, &listed, err))
+    if (chosen->count == 0 && !find_builds_keys(build, map, suffixes, &listed, err))
         return false;
     const struct strings *names = chosen->count > 0 ? chosen : &listed;
-    SCOPED_STRINGS extras = props_split(&build->settings, "extra_recovery_keys", " \t");
+    SCOPED_STRINGS extras = props_split(&build->settings, EXTRA_KEYS_SETTING, " \t");
+    if (!check_unmapped_keys(build, &extras, EXTRA_KEYS_SETTING, map, suffixes, err))
+        return false;
     add_certificates(&keys->system, names, map, suffixes);
     add_certificates(&keys->recovery, names, map, suffixes);
     add_certificates(&keys->recovery, &extras, map, suffixes);

@@ -5,6 +5,7 @@
 #include "resign/apkcerts.h"
 #include "resign/build_apks.h"
 #include "resign/key_map.h"
+#include "resign/named_keys.h"
 #include "sign/known_keys.h"
 #include "sign/token_key.h"
 
@@ -67,6 +68,14 @@ static bool refuse_unknown(const struct build *build, const struct strings *name
                    build->origin, buffer_text(&list));
 }
 
+static bool check_key_of_apk(const struct build *build, const char *apk, const char *key,
+                             const struct resign_options *options, struct err *err)
+{
+    bool is_users_choice = props_get(&options->apk_keys, apk) || props_get(&options->key_map, key);
+    return is_users_choice || check_named_key(build, key, "META/apkcerts.txt",
+                                              "map it with -k OLD=NEW", &options->keys, err);
+}
+
 bool apk_plan_make(struct apk_plan *plan, const struct build *build, const struct props *keys,
                    const struct resign_options *options, struct err *err)
 {
@@ -84,8 +93,10 @@ bool apk_plan_make(struct apk_plan *plan, const struct build *build, const struc
             strings_add(&unknown, name);
         else if (str_equal(key_map_apply(map, key), KEY_PRESIGNED))
             plan->presigned_count++;
-        else
+        else if (check_key_of_apk(build, name, key, options, err))
             plan_apk(plan, node, key_map_apply(map, key));
+        else
+            return false;
     }
     LIST_SORT(&plan->apks, compare_largest_first);
     return unknown.count == 0 || refuse_unknown(build, &unknown, err);

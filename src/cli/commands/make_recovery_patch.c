@@ -1,3 +1,5 @@
+#include <sys/stat.h>
+
 #include "assemble/assemble.h"
 #include "assemble/recovery_patch.h"
 #include "base/draft_set.h"
@@ -9,6 +11,17 @@ static const struct flag FLAGS[] = {
     {'p', "path", "DIR", "ignored: no other program is needed"},
     {0},
 };
+
+/* OUTPUT_DIR is often the input itself, whose symlinks may lead anywhere. */
+static bool check_no_symlink(const char *directory, const char *tree_path, struct err *err)
+{
+    SCOPED_FREE char *path = path_join(directory, tree_path);
+    SCOPED_FREE char *parent = path_parent(tree_path);
+    struct stat status;
+    if (lstat(path, &status) == 0 && S_ISLNK(status.st_mode))
+        return err_set(err, "%s: is a symlink, through which nothing is written; remove it", path);
+    return *parent == '\0' || check_no_symlink(directory, parent, err);
+}
 
 static bool save(const struct build *build, const char *tree_path, const char *directory,
                  struct draft_set *outputs, struct err *err)
@@ -40,6 +53,8 @@ static bool run(struct call *call, struct err *err)
     SCOPED_DRAFT_SET outputs = {0};
     return recovery_patch_add(&build, &images, &call->runtime, err) &&
            recovery_paths_of(&build, &paths, err) &&
+           check_no_symlink(call->args.items[1], paths.payload, err) &&
+           check_no_symlink(call->args.items[1], paths.script, err) &&
            save(&build, paths.payload, call->args.items[1], &outputs, err) &&
            save(&build, paths.script, call->args.items[1], &outputs, err) &&
            draft_set_commit(&outputs, err);

@@ -12,6 +12,7 @@
 #include "cli/packages.h"
 #include "cli/signing_flags.h"
 #include "model/partitions/partition_sizes.h"
+#include "model/trust.h"
 #include "ota/package_builds.h"
 
 static const struct flag FLAGS[] = {
@@ -131,6 +132,7 @@ static bool make_target_files(struct results *results, struct err *err)
         !build_read_target_files(&results->new, &results->target_files_zip, NULL, err))
         return false;
     build_borrow_boot_images(&results->new, &results->product_build);
+    build_copy_trust(&results->new, &results->product_build);
     /* Messages name what the user can correct. */
     free(results->new.origin);
     results->new.origin = str_copy(results->product_build.origin);

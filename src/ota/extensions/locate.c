@@ -2,8 +2,8 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "input/build_io.h"
 #include "input/product_hooks.h"
+#include "model/trust.h"
 
 #define USUAL_NAME "releasetools.py"
 #define IN_BUILD "META/" USUAL_NAME
@@ -26,7 +26,7 @@ static bool read_from_host(struct releasetools *found, struct err *err)
 /* A product directory is the user's own work. Target-files, zipped or not, may be anyone's. */
 static bool is_trusted(const struct ota_job *job)
 {
-    return job->options->trust_extensions || is_product_directory(job->new->origin);
+    return job->options->trust_extensions || job->new->is_from_product;
 }
 
 /* `place` counts from the working directory, else from the product directory. */
@@ -37,15 +37,14 @@ static char *file_of_setting(const struct ota_job *job, const char *place)
     return path || *place == '/' || !is_trusted(job) ? path : hooks_file_at(in_product);
 }
 
-/* Target-files may point to a device tree, but to no other program, nor to one of their own. */
+/* Target-files may point to a device tree in the source tree, but to no other program. */
 static bool may_run(const struct ota_job *job, const char *path)
 {
     if (is_trusted(job))
         return true;
-    SCOPED_FREE char *real_path = realpath(path, NULL);
-    SCOPED_FREE char *real_origin = realpath(job->new->origin, NULL);
-    bool is_in_build = real_path && real_origin && path_is_within(real_path, real_origin);
-    return str_equal(path_basename(path), USUAL_NAME) && !is_in_build;
+    bool is_users = is_in_source_tree(path) || build_setting_is_given(job->new, "tool_extensions");
+    return str_equal(path_basename(path), USUAL_NAME) && is_users &&
+           !build_holds_host_path(job->new, path);
 }
 
 static bool follow_setting(const struct ota_job *job, const char *place, struct releasetools *found,

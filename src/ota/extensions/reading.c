@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "input/build_io.h"
 #include "model/partitions/standard_partitions.h"
+#include "model/trust.h"
 #include "ota/extensions/requests.h"
 #include "ota/metadata.h"
 #include "ota/script_steps.h"
@@ -53,7 +53,7 @@ static bool give_facts(struct request *request, struct err *err)
         bool holds;
     } facts[] = {
         {"on_host", request->releasetools->is_on_host},
-        {"product_directory", is_product_directory(job->new->origin)},
+        {"product_directory", job->new->is_from_product},
         {"wipe_user_data", job->options->wipe_user_data},
         {"full_radio", job->options->full_radio},
         {"full_bootloader", job->options->full_bootloader},
@@ -251,12 +251,35 @@ static bool give_boot_image(struct request *request, struct err *err)
     return true;
 }
 
-static bool unpack_node(const struct node *node, const char *path, struct err *err)
+/* Only a ".." at the start is sure to go up one of the build's own directories. */
+static bool stays_in_build(const struct node *link)
+{
+    SCOPED_STRINGS folders = str_split(link->path, "/");
+    SCOPED_STRINGS steps = str_split(link->link_target, "/");
+    size_t steps_up = 0;
+    for (size_t i = 0; i < steps.count; i++) {
+        if (str_equal(steps.items[i], "..") && steps_up++ != i)
+            return false;
+    }
+    return *link->link_target != '/' && steps_up < folders.count;
+}
+
+/* A hook that read through a stranger's symlink would put a file of the host into the package. */
+static bool unpack_symlink(const struct build *build, const struct node *link, const char *path,
+                           struct err *err)
+{
+    bool is_kept = build_may_name_any_path(build) || stays_in_build(link);
+    SCOPED_FREE char *target = str_format("%s%s", is_kept ? "" : "/dev/null/", link->link_target);
+    return symlink(target, path) == 0 || err_system(err, "cannot write %s", path);
+}
+
+static bool unpack_node(const struct build *build, const struct node *node, const char *path,
+                        struct err *err)
 {
     if (node->kind == NODE_DIRECTORY)
         return directory_make(path, err);
     if (node->kind == NODE_SYMLINK)
-        return symlink(node->link_target, path) == 0 || err_system(err, "cannot write %s", path);
+        return unpack_symlink(build, node, path, err);
     mode_t mode = node->attrs.mode & S_IXUSR ? 0755 : 0644;
     int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     if (fd < 0)
@@ -277,7 +300,7 @@ static bool unpack_build(struct request *request, struct err *err)
     for (size_t i = 0; i < build->tree.nodes.count; i++) {
         const struct node *node = build->tree.nodes.items[i];
         SCOPED_FREE char *path = path_join(folder, node->path);
-        if (!unpack_node(node, path, err))
+        if (!unpack_node(build, node, path, err))
             return false;
     }
     return true;
