@@ -112,7 +112,8 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
     bool is_open = read_board_flags(call, &board, err) &&
                    build_import(build, path, &options, &call->runtime, err);
     warn_of_quoted_settings(build, &call->runtime);
-    return is_open && (is_source || build_account(build, &board.settings, &call->runtime, err));
+    return is_open && check_outputs_spare_build(call, build, err) &&
+           (is_source || build_account(build, &board.settings, &call->runtime, err));
 }
 
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err)

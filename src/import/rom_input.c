@@ -211,6 +211,8 @@ static bool read_unpacked_package(struct rom *rom, const char *folder, struct er
     if (!tree_add_host_directory(files, "", folder, err))
         return false;
     tree_remove(files, ".git");
+    /* An output in there would be a part of the ROM in the next run. */
+    strings_add(&rom->build->tree.host_directories, folder);
     for (size_t i = 0; i < files->nodes.count; i++) {
         const struct node *node = files->nodes.items[i];
         if (node->kind == NODE_SYMLINK && is_read_by_installer(node->path) &&

@@ -102,18 +102,21 @@ static bool add_partition(const struct unpacking *unpacking,
     return true;
 }
 
-static bool has_data(const struct super_table *table)
-{
-    return table->extents.count > 0;
-}
-
-static bool unpack(struct rom *rom, const struct content *stored, struct strings *partitions,
+static bool unpack(struct rom *rom, const char *file_name, struct strings *partitions,
                    struct err *err)
 {
+    const struct content stored = rom_take_loose_file(rom, file_name);
     struct virtual_file *super = rom_new_file(rom);
-    if (!sparse_open(super, stored, NULL, err))
+    if (!sparse_open(super, &stored, NULL, err))
         return false;
     const struct content raw = virtual_file_content(super);
+    if (!super_has_magic(&raw) && tree_find(&rom->loose_files, "system.img")) {
+        report_warning(rom->runtime, "%s: %s is left out, as it has no table of dynamic partitions",
+                       rom->build->origin, file_name);
+        return true;
+    }
+    if (str_equal(file_name, "super_empty.img"))
+        rom_put(rom, "IMAGES/super_empty.img", &stored);
     SCOPED_SUPER_TABLE table = {0};
     SCOPED_STRINGS left_out = {0};
     if (!super_read_table(&table, &raw, err))
@@ -121,7 +124,7 @@ static bool unpack(struct rom *rom, const struct content *stored, struct strings
     struct unpacking unpacking = {.rom = rom,
                                   .table = &table,
                                   .super = super,
-                                  .has_data = has_data(&table),
+                                  .has_data = table.extents.count > 0,
                                   .has_slots = has_slots(&table),
                                   .partitions = partitions,
                                   .left_out = &left_out};
@@ -141,9 +144,6 @@ static bool unpack(struct rom *rom, const struct content *stored, struct strings
 bool rom_unpack_super(struct rom *rom, const char *file_name, struct strings *partitions,
                       struct err *err)
 {
-    const struct content stored = rom_take_loose_file(rom, file_name);
-    if (str_equal(file_name, "super_empty.img"))
-        rom_put(rom, "IMAGES/super_empty.img", &stored);
-    return unpack(rom, &stored, partitions, err) ||
+    return unpack(rom, file_name, partitions, err) ||
            err_wrap(err, "%s: %s", rom->build->origin, file_name);
 }

@@ -6,6 +6,7 @@
 #include "image/boot/finished_boot.h"
 #include "image/boot/mtk.h"
 #include "image/boot/rockchip.h"
+#include "image/container/super.h"
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "inspect/formats.h"
@@ -141,6 +142,24 @@ bool describe_boot_image(struct sheet *sheet, struct span bytes, struct err *err
     return true;
 }
 
+static bool add_dynamic_partitions(struct sheet *sheet, const struct content *raw, struct err *err)
+{
+    SCOPED_SUPER_TABLE table = {0};
+    if (!super_read_table(&table, raw, err))
+        return false;
+    sheet_open_list(sheet, "dynamic_partitions");
+    for (size_t i = 0; i < table.partitions.count; i++) {
+        const struct super_partition *partition = &table.partitions.items[i];
+        sheet_open_group(sheet, NULL);
+        sheet_add_text(sheet, "name", partition->name.text);
+        sheet_add_text(sheet, "group", table.groups.items[partition->group].name.text);
+        sheet_add_number(sheet, "size", partition->size);
+        sheet_close_group(sheet);
+    }
+    sheet_close_list(sheet);
+    return true;
+}
+
 bool describe_partition_image(struct sheet *sheet, const struct content *image,
                               const struct runtime *runtime, struct err *err)
 {
@@ -154,6 +173,8 @@ bool describe_partition_image(struct sheet *sheet, const struct content *image,
     sheet_add_flag(sheet, "sparse", is_sparse);
     sheet_add_number(sheet, "raw_size", raw.size);
     sheet_add_text(sheet, "file_system", is_ext ? ext_type_name(&raw) : NULL);
+    if (super_has_magic(&raw))
+        return add_dynamic_partitions(sheet, &raw, err);
     SCOPED_TREE tree = {0};
     return !is_ext ||
            (ext_read_tree(&raw, &tree, TOP, runtime, err) && add_tree_facts(sheet, &tree, err));

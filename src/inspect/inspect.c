@@ -4,6 +4,7 @@
 #include "diff/imgdiff_format.h"
 #include "image/boot/ramdisk.h"
 #include "image/boot/rockchip.h"
+#include "image/container/super.h"
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
 #include "input/containers.h"
@@ -36,7 +37,7 @@ static bool describe_other(struct sheet *sheet, const struct storage *file, stru
             return content_load(&content, &bytes, err) &&
                    FORMATS[i].describe(sheet, buffer_span(&bytes), err);
     }
-    if (sparse_has_magic(start) || ext_has_magic(&content))
+    if (sparse_has_magic(start) || ext_has_magic(&content) || super_has_magic(&content))
         return describe_partition_image(sheet, &content, runtime, err);
     enum compression compression = COMPRESSION_NONE;
     if (compression_of(start, &compression, err))

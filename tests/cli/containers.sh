@@ -70,6 +70,8 @@ test_an_unpacked_rom_stands_wherever_its_zip_does() {
         assert_has "$(unzip -v full.zip boot.img)" Defl
     done
     expect_status 2 otaforge ota new-rom out.zip --kernel new/kernel
+    expect_status 1 otaforge ota --no_signing new-rom new-rom/out.zip
+    [[ ! -e new-rom/out.zip ]]
     rm new-rom/system.new.dat
     expect_error "new-rom: " otaforge import new-rom out.zip
 }
@@ -299,6 +301,9 @@ test_super_gives_its_partitions_and_their_settings() {
     assert_has "$(unzip -p full.zip dynamic_partitions_op_list)" "add extra other" \
         "resize vendor 4194304"
 
+    expect_status 0 otaforge inspect --json super.raw
+    assert_has "$(tr -d ' \n' <<<"$OUTPUT")" '{"name":"extra","group":"other","size":4194304}'
+
     img2simg super.raw flash/super.img
     local form name
     for form in sparse chunks; do
@@ -350,6 +355,11 @@ test_a_damaged_super() {
     expect_error "partition vendor: it ends after the image does" otaforge import flash out.zip
     make_super flash/super.img system:main:system.raw ../meta:main:vendor.raw
     expect_error "cannot have that name" otaforge import flash out.zip
+    noise 1 20000 >flash/super.img
+    expect_error "super.img: it has no table" otaforge import flash out.zip
+    cp system.raw flash/system.img
+    import_images flash
+    assert_has "$OUTPUT" "super.img is left out"
 }
 
 test_other_containers_are_named_by_every_command() {
