@@ -105,7 +105,7 @@ TARGET_PREBUILT_KERNEL := kernel/arch/arm/boot/Image
 MK
     install -D $OUT/kernel kernel/arch/arm/boot/Image
     rm $OUT/kernel
-    put $OUT/root/init.rk30board.rc "on fs" "    mount squashfs mtd@system /system ro"
+    put $OUT/root/init.rk30board.rc "on fs" "    mount ext4 mtd@system /system ro"
     put $OUT/recovery/root/etc/recovery.fstab "/boot mtd boot" "/recovery mtd recovery" \
         "/misc mtd misc" "/system ext4 /dev/block/mtdblock8" "/cache ext4 /dev/block/mtdblock5"
     put rockdev/parameter "CMDLINE:mtdparts=rk29xxnand:0x800@0x0(misc),0x800@0x800(kernel),\
@@ -241,15 +241,17 @@ test_rockchip_gets_a_package_and_the_folder_to_flash() {
     make otapackage
     assert_package_verifies
     assert_has "$(packaged META/misc_info.txt)" board_family=rockchip boot_size=2097152
+    make mkimage-ota
+    unzip -p $OUT/demo-ota-eng.jo.zip boot.img | cmp - rockdev/Image/boot.img
+    e2fsck -fn rockdev/Image/system.img
 
+    sed -i s/ext4/squashfs/ $OUT/root/init.rk30board.rc
     make mkimage
     assert_has "$(unsquashfs -s rockdev/Image/system.img)" "Compression gzip"
     assert_equal built "$(unsquashfs -cat rockdev/Image/system.img built)"
     assert_equal "KRNL misc pcba" "$(head -c 4 rockdev/Image/boot.img) \
 $(cat rockdev/Image/misc.img) $(cat rockdev/Image/pcba_small_misc.img)"
     cmp rockdev/parameter rockdev/Image/parameter
-    make mkimage-ota
-    unzip -p $OUT/demo-ota-eng.jo.zip boot.img | cmp - rockdev/Image/boot.img
 }
 
 test_rockchip_keeps_the_device_tree_with_the_kernel_and_names_what_is_left_out() {
