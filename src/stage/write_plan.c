@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/draft.h"
+#include "base/draft_set.h"
 #include "base/files.h"
 #include "tree/tree_host.h"
 
@@ -46,8 +46,33 @@ static bool check_nothing_is_in_the_way(const struct staging *staging, const cha
     return true;
 }
 
-static bool remove_unplanned(const struct staging *staging, const char *folder, struct err *err)
+/* Whether the plan has something else at its path, or a file or symlink above it. */
+static bool is_in_the_way(const struct staging *staging, const struct node *present)
 {
+    const struct node *planned = tree_find(&staging->files, present->path);
+    if (planned)
+        return planned->kind != present->kind ||
+               !str_equal(planned->link_target, present->link_target);
+    SCOPED_FREE char *above = str_copy(present->path);
+    for (char *slash; !planned && (slash = strrchr(above, '/'));) {
+        *slash = '\0';
+        planned = tree_find(&staging->files, above);
+    }
+    return planned && planned->kind != NODE_DIRECTORY;
+}
+
+static bool is_unplanned(const struct staging *staging, const struct node *present)
+{
+    return !tree_find(&staging->files, present->path);
+}
+
+/* `folder` may be NULL. */
+static bool remove_those(const struct staging *staging, const char *folder,
+                         bool (*must_go)(const struct staging *, const struct node *),
+                         struct err *err)
+{
+    if (!folder)
+        return true;
     SCOPED_FREE char *host_folder = path_join(staging->directory, folder);
     SCOPED_TREE present = {0};
     if (directory_exists(host_folder) &&
@@ -56,9 +81,7 @@ static bool remove_unplanned(const struct staging *staging, const char *folder, 
     struct subtree below = tree_under(&present, folder);
     for (size_t i = below.count; i > 0; i--) {
         const struct node *node = below.nodes[i - 1];
-        const struct node *planned = tree_find(&staging->files, node->path);
-        if (planned && planned->kind == node->kind &&
-            str_equal(planned->link_target, node->link_target))
+        if (!must_go(staging, node))
             continue;
         SCOPED_FREE char *path = path_join(staging->directory, node->path);
         if (remove(path) != 0)
@@ -97,43 +120,62 @@ static bool is_in_place(const struct node *node, const char *path)
            digest_equal(&found, &wanted);
 }
 
-struct write_job {
+struct comparison {
     const struct staging *staging;
-    _Atomic size_t written;
-    _Atomic size_t unchanged;
+    bool *must_write; /* for each node of the plan */
 };
 
-static bool write_file(void *context, size_t index, struct err *err)
+static bool compare_file(void *context, size_t index, struct err *err)
 {
-    struct write_job *job = context;
-    const struct node *node = job->staging->files.nodes.items[index];
-    if (node->kind != NODE_FILE)
-        return true;
-    SCOPED_FREE char *path = path_join(job->staging->directory, node->path);
-    if (is_in_place(node, path)) {
-        job->unchanged++;
-        return true;
-    }
-    report_detail(job->staging->runtime, "writing %s", path);
-    job->written++;
+    (void)err;
+    const struct comparison *comparison = context;
+    const struct node *node = comparison->staging->files.nodes.items[index];
+    SCOPED_FREE char *path = path_join(comparison->staging->directory, node->path);
+    comparison->must_write[index] = node->kind == NODE_FILE && !is_in_place(node, path);
+    return true;
+}
+
+static bool add_draft(const struct staging *staging, const struct node *node,
+                      struct draft_set *drafts, struct err *err)
+{
+    SCOPED_FREE char *path = path_join(staging->directory, node->path);
+    report_detail(staging->runtime, "writing %s", path);
     SCOPED_DRAFT draft = {0};
     return draft_open(&draft, path, err) &&
            content_stream(&node->content, storage_sink, &draft.storage, err) &&
            (fchmod(draft.storage.fd, node->attrs.mode) == 0 ||
             err_system(err, "cannot write %s", path)) &&
-           draft_commit(&draft, err);
+           draft_set_add(drafts, &draft, err);
+}
+
+static bool write_files(const struct staging *staging, struct stage_result *result, struct err *err)
+{
+    size_t count = staging->files.nodes.count;
+    struct node *const *nodes = staging->files.nodes.items;
+    SCOPED_FREE bool *must_write = mem_alloc(count, sizeof *must_write);
+    struct comparison comparison = {staging, must_write};
+    if (!pool_for_each(staging->runtime->pool, count, compare_file, &comparison, err))
+        return false;
+
+    *result = (struct stage_result){0};
+    SCOPED_DRAFT_SET drafts = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (must_write[i] && !add_draft(staging, nodes[i], &drafts, err))
+            return false;
+        if (must_write[i])
+            result->written++;
+        else if (nodes[i]->kind == NODE_FILE)
+            result->unchanged++;
+    }
+    return draft_set_commit(&drafts, err);
 }
 
 bool staging_write(const struct staging *staging, const char *owned_folder,
                    struct stage_result *result, struct err *err)
 {
-    struct write_job job = {.staging = staging};
-    bool ok =
-        check_inputs_are_spared(staging, owned_folder, err) &&
-        check_nothing_is_in_the_way(staging, owned_folder, err) &&
-        (!owned_folder || remove_unplanned(staging, owned_folder, err)) &&
-        make_folders_and_links(staging, err) &&
-        pool_for_each(staging->runtime->pool, staging->files.nodes.count, write_file, &job, err);
-    *result = (struct stage_result){.written = job.written, .unchanged = job.unchanged};
-    return ok;
+    return check_inputs_are_spared(staging, owned_folder, err) &&
+           check_nothing_is_in_the_way(staging, owned_folder, err) &&
+           remove_those(staging, owned_folder, is_in_the_way, err) &&
+           make_folders_and_links(staging, err) && write_files(staging, result, err) &&
+           remove_those(staging, owned_folder, is_unplanned, err);
 }

@@ -6,7 +6,7 @@
 #include "stage/staging.h"
 
 /*
- * Checks all first. Each file appears whole, and one that is right already is left alone. If
+ * Checks all first. The files appear together, and one that is right already is left alone. If
  * `owned_folder` is not NULL, what it holds beyond the plan is removed.
  */
 bool staging_write(const struct staging *staging, const char *owned_folder,

@@ -160,6 +160,37 @@ MK
     assert_equal board=demoboard "$(unzip -p tf.zip OTA/android-info.txt)"
 }
 
+test_a_failed_write_leaves_the_files_of_the_previous_run() {
+    make_loose_files <<<'PRODUCT_COPY_FILES := large:system/xbin/large'
+    noise 1 1000 >device/large
+    stage
+    install -D /dev/null out/recovery/root/stale/file
+    cp -a out before
+    noise 2 3000000 >device/large
+    (
+        trap '' XFSZ
+        ulimit -f 2000
+        expect_error "out/system/xbin/large" stage BUILD_NUMBER=2
+    )
+    diff -r --no-dereference before out
+}
+
+test_recovery_is_replaced_whatever_is_in_the_way_with_few_descriptors() {
+    make_loose_files </dev/null
+    local number
+    for number in {1..60}; do
+        install -m 755 device/recovery "out/root/tool$number"
+    done
+    stage
+    mv out/recovery/root expected
+    install -D /dev/null out/recovery/root/init/deep/file
+    install -D /dev/null out/recovery/root/res
+    ln -s "$PWD/device" out/recovery/root/sbin
+    (ulimit -n 40 && stage)
+    diff -r --no-dereference expected out/recovery/root
+    assert_equal 60 "$(find out/recovery/root -name 'tool*' -perm 755 | wc -l)"
+}
+
 test_bad_input_changes_nothing() {
     make_loose_files </dev/null
     printf '<a>\n<b></a>' >device/bad.xml
