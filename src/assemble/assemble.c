@@ -2,6 +2,7 @@
 
 #include "assemble/assembly.h"
 #include "assemble/fs_images.h"
+#include "input/build_io.h"
 
 static bool fills_images_folder(enum assembly_goal goal)
 {
@@ -30,6 +31,19 @@ static void release_image(void *image)
     free(image);
 }
 
+static void forget_that_image_was_stale(struct build *build, const struct partition *partition)
+{
+    SCOPED_STRINGS stale = props_split(&build->settings, STALE_IMAGES_SETTING, " ");
+    SCOPED_STRINGS others = {0};
+    for (size_t i = 0; i < stale.count; i++) {
+        if (!str_equal(stale.items[i], partition->name))
+            strings_add(&others, stale.items[i]);
+    }
+    SCOPED_FREE char *names = strings_join(&others, " ");
+    if (others.count < stale.count)
+        build_set_setting(build, STALE_IMAGES_SETTING, names);
+}
+
 static bool make_file_system(const struct assembly *job, struct partition *partition,
                              struct err *err)
 {
@@ -46,6 +60,7 @@ static bool make_file_system(const struct assembly *job, struct partition *parti
                         virtual_file_content(fs_image_file(image)));
     build_put_file(build, image_path, content_borrow(&partition->image.content));
     build_remove(build, map_path);
+    forget_that_image_was_stale(build, partition);
     if (partition->writer != WRITTEN_NEVER && image->map.count > 0) {
         struct buffer text = {0};
         block_map_format(&image->map, &text);

@@ -170,4 +170,17 @@ test_target_files_keeps_other_images_and_the_hooks() {
     unzip -p new.zip META/releasetools.py | cmp - device/releasetools.py
 }
 
+test_a_stale_image_is_not_called_verified_until_it_is_made_again() {
+    start
+    mkdir new/IMAGES
+    mv new/vendor.img new/IMAGES/
+    add_settings vendor_size=8388608
+    echo changed >new/vendor/version
+    package
+    assert_has "$OUTPUT" "checked in part" "vendor.img, which is stale"
+    otaforge add_img_to_target_files dist/demo-target_files-2.zip
+    expect_status 0 otaforge ota --check -k "$TESTKEY" dist/demo-target_files-2.zip ota.zip
+    assert_has "$OUTPUT" "Verified: "
+}
+
 run_tests

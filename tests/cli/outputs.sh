@@ -151,4 +151,15 @@ test_the_first_of_two_outputs_waits_for_the_second() {
     assert_folder_is_kept made "regular file" otaforge ota new made/ota.zip --output_metadata_path made/map
 }
 
+test_an_output_of_the_last_run_that_this_one_lacks_is_named() {
+    make_product old old 31
+    make_product new new
+    otaforge ota old ota.zip --output_metadata_path metadata
+    expect_status 0 otaforge ota new ota.zip --output_metadata_path metadata
+    assert_has "$OUTPUT" "metadata.pb is stale"
+    otaforge otapackage new --out dist
+    expect_status 0 otaforge otapackage new --out dist --set ota_no_separate_recovery=true
+    assert_has "$OUTPUT" "dist/recovery_from_boot.p is stale"
+}
+
 run_tests

@@ -111,7 +111,8 @@ test_an_output_that_another_tool_changed_is_an_input() {
     otaforge images out --out out
     echo "a signature" >>out/boot.img
     cp out/boot.img signed.img
-    otaforge images out --out out
+    expect_status 0 otaforge images out --out out
+    assert_has "$OUTPUT" out/boot.img
     cmp signed.img out/boot.img
 }
 

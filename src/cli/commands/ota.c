@@ -44,8 +44,12 @@ static bool copy_metadata(const struct call *call, const struct package *package
         return true;
     SCOPED_FREE char *proto_path = str_format("%s.pb", path);
     SCOPED_ZIPFILE zip = {0};
-    return zipfile_open_storage(&zip, &package->draft.storage, err) &&
-           copy_entry(&zip, METADATA_ENTRY, path, &files->text, err) &&
+    if (!zipfile_open_storage(&zip, &package->draft.storage, err))
+        return false;
+    if (!zipfile_find(&zip, METADATA_PROTO_ENTRY) && file_exists(proto_path))
+        report_warning(&call->runtime, "%s is stale: this package has no such metadata",
+                       proto_path);
+    return copy_entry(&zip, METADATA_ENTRY, path, &files->text, err) &&
            copy_entry(&zip, METADATA_PROTO_ENTRY, proto_path, &files->proto, err);
 }
 
