@@ -1,6 +1,7 @@
 # make bench          time every job on the reference pair, beside Debian's bsdiff and signapk
 # make bench OLD=DIR NEW=DIR    the same on two product directories of yours
-# make bench-scale    time ten times the pair, a 300 MB file, many threads and 3 GB images
+# make bench-scale    time ten times the pair, a 300 MB file, many threads and 3 GB images,
+#                     and show how CPU time grows with equal entries and files of one name
 #
 # RUNS=N takes the median of N runs. ONLY=WORD keeps the jobs whose names hold WORD.
 # docs/performance.md has the method.

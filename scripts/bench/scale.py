@@ -3,6 +3,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from growth import growth_jobs
 from products import copy_product, largest_changed_files, regular_files
 from session import MB, TEST_KEY, Command, Cost, Goal, Session, run_session
 
@@ -109,6 +110,7 @@ def large_images(session: Session) -> None:
 
 
 def all_jobs(session: Session) -> None:
+    growth_jobs(session)
     ten_times(session)
     large_file(session)
     large_images(session)

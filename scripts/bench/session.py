@@ -15,7 +15,7 @@ Command = Sequence[str | Path]
 HERE = Path(__file__).resolve().parent
 TEST_KEY = HERE.parent.parent / "keys/testkey"
 MB = 1_000_000
-ROW = "{:<34} {:>7} {:>6} {:>7} {:>8} {:>13}  {}"
+ROW = "{:<35} {:>7} {:>6} {:>7} {:>8} {:>13}  {}"
 
 
 @dataclass(frozen=True)

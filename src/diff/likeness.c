@@ -12,6 +12,7 @@
 void likeness_free(struct likeness *likeness)
 {
     free(likeness->samples.items);
+    free(likeness->votes);
     *likeness = (struct likeness){0};
 }
 
@@ -27,6 +28,8 @@ void likeness_add(struct likeness *likeness, size_t number, struct span text)
     }
     likeness->text_count = MAX(likeness->text_count, number + 1);
     likeness->is_sorted = false;
+    free(likeness->votes);
+    likeness->votes = NULL;
 }
 
 static void sort_without_repeats(struct likeness *likeness)
@@ -60,17 +63,27 @@ size_t likeness_best(struct likeness *likeness, struct span text, size_t favouri
     sort_without_repeats(&wanted);
     sort_without_repeats(likeness);
 
-    SCOPED_FREE uint32_t *votes = mem_alloc(likeness->text_count, sizeof *votes);
+    if (!likeness->votes)
+        likeness->votes = mem_alloc(likeness->text_count, sizeof *likeness->votes);
+    uint32_t *votes = likeness->votes;
+    /* Clearing only these keeps a search's time apart from the number of texts. */
+    LIST(size_t) voted = {0};
     size_t best = 0;
     for (size_t i = 0; i < wanted.samples.count; i++) {
         size_t first = first_not_below(likeness, wanted.samples.items[i]);
         size_t end = first_not_below(likeness, wanted.samples.items[i] | UINT32_MAX);
         for (size_t at = first; at < end && end - first <= MOST_HOLDERS; at++) {
             size_t number = likeness->samples.items[at] & UINT32_MAX;
+            if (votes[number] == 0)
+                LIST_PUSH(&voted, number);
             if (++votes[number] > votes[best])
                 best = number;
         }
     }
     uint32_t to_beat = favourite < likeness->text_count ? votes[favourite] : 0;
-    return votes[best] >= to_beat + to_beat / 4 + FEWEST_VOTES ? best : favourite;
+    bool is_clearly_better = voted.count > 0 && votes[best] >= to_beat + to_beat / 4 + FEWEST_VOTES;
+    for (size_t i = 0; i < voted.count; i++)
+        votes[voted.items[i]] = 0;
+    free(voted.items);
+    return is_clearly_better ? best : favourite;
 }

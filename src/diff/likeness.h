@@ -10,6 +10,7 @@
 struct likeness {
     LIST(uint64_t) samples; /* a hash above, and below it the number of the text that holds it */
     size_t text_count;
+    uint32_t *votes; /* for each text; all 0 between searches */
     bool is_sorted;
 };
 

@@ -47,48 +47,62 @@ static int by_name(const void *a, const void *b)
                   (*(const struct stream *const *)b)->name);
 }
 
-static const struct stream **sorted_by(const struct streams *streams, stream_order order)
+/* Sorted by `order`, with one of each set of streams that it finds equal. */
+struct stream_index {
+    const struct stream **items;
+    size_t count;
+    stream_order order;
+};
+
+static void stream_index_free(struct stream_index *index)
+{
+    free(index->items);
+}
+
+#define SCOPED_STREAM_INDEX SCOPED(stream_index_free) struct stream_index
+
+/* Of equal streams it keeps the first in the file, so that libc's way of sorting does not show. */
+static struct stream_index index_by(const struct streams *streams, stream_order order)
 {
     const struct stream **sorted = mem_alloc(streams->list.count, sizeof *sorted);
     for (size_t i = 0; i < streams->list.count; i++)
         sorted[i] = &streams->list.items[i];
     mem_sort(sorted, streams->list.count, sizeof *sorted, order);
-    return sorted;
+    size_t kept = 0;
+    for (size_t i = 0; i < streams->list.count; i++) {
+        if (kept > 0 && order(&sorted[kept - 1], &sorted[i]) == 0)
+            sorted[kept - 1] = MIN(sorted[kept - 1], sorted[i]);
+        else
+            sorted[kept++] = sorted[i];
+    }
+    return (struct stream_index){sorted, kept, order};
 }
 
-/* Of equal streams it takes the first in the file, so that libc's way of sorting does not show. */
-static const struct stream *find_in(const struct stream **sorted, size_t count,
-                                    const struct stream *wanted, stream_order order)
+static const struct stream *find_in(const struct stream_index *index, const struct stream *wanted)
 {
-    const struct stream **found = bsearch(&wanted, sorted, count, sizeof wanted, order);
-    if (!found)
-        return NULL;
-    while (found > sorted && order(found - 1, &wanted) == 0)
-        found--;
-    const struct stream *first = *found;
-    for (; found < sorted + count && order(found, &wanted) == 0; found++)
-        first = MIN(first, *found);
-    return first;
+    const struct stream **found =
+        bsearch(&wanted, index->items, index->count, sizeof wanted, index->order);
+    return found ? *found : NULL;
 }
 
 static void pair_by_checksum_or_name(struct pairing *pairing)
 {
-    size_t count = pairing->old->list.count;
-    SCOPED_FREE const struct stream **contents = sorted_by(pairing->old, by_packed_bytes);
-    SCOPED_FREE const struct stream **names = sorted_by(pairing->old, by_name);
+    SCOPED_STREAM_INDEX packed = index_by(pairing->old, by_packed_bytes);
+    SCOPED_STREAM_INDEX contents = index_by(pairing->old, by_content);
+    SCOPED_STREAM_INDEX names = index_by(pairing->old, by_name);
     for (size_t i = 0; i < pairing->new->list.count; i++) {
         const struct stream *stream = &pairing->new->list.items[i];
         if (stream->packed.size < SMALLEST_PATCHED)
             continue;
-        const struct stream *twin = find_in(contents, count, stream, by_packed_bytes);
+        const struct stream *twin = find_in(&packed, stream);
         if (twin) {
             pairing->is_kept[twin - pairing->old->list.items] = true;
             continue;
         }
-        pairing->partners[i] = find_in(contents, count, stream, by_content);
+        pairing->partners[i] = find_in(&contents, stream);
         if (pairing->partners[i])
             continue;
-        pairing->partners[i] = find_in(names, count, stream, by_name);
+        pairing->partners[i] = find_in(&names, stream);
         pairing->is_sought[i] = stream->packed.size >= SMALLEST_SOUGHT;
     }
 }

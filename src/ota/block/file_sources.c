@@ -12,7 +12,8 @@
 struct file {
     const struct indexed_image *image;
     const struct mapped_file *mapped;
-    bool is_changed; /* it has data that the other image lacks */
+    bool is_changed;                 /* it has data that the other image lacks */
+    const struct file *next_changed; /* the first changed one of its name, from it on */
     struct sketch sketch;
 };
 
@@ -45,6 +46,17 @@ static int compare_files(const void *left, const void *right)
     return order != 0 ? order : (a->mapped > b->mapped) - (a->mapped < b->mapped);
 }
 
+static void link_changed_namesakes(struct files *files)
+{
+    for (size_t i = files->count; i > 0; i--) {
+        struct file *file = &files->items[i - 1];
+        if (file->is_changed)
+            file->next_changed = file;
+        else if (i < files->count && str_equal(name_of(file), name_of(file + 1)))
+            file->next_changed = file[1].next_changed;
+    }
+}
+
 static struct files list_files(const struct indexed_image *image, const struct indexed_image *other)
 {
     struct files files = {0};
@@ -58,30 +70,37 @@ static struct files list_files(const struct indexed_image *image, const struct i
             LIST_PUSH(&files, file);
     }
     LIST_SORT(&files, compare_files);
+    link_changed_namesakes(&files);
     return files;
+}
+
+/* The first file of that name whose path is not below `path` in the order; NULL if none is. */
+static const struct file *first_from(const struct files *files, const char *name, const char *path)
+{
+    size_t low = 0;
+    size_t high = files->count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        int order = strcmp(name_of(&files->items[middle]), name);
+        if (order == 0)
+            order = strcmp(files->items[middle].mapped->path, path);
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    bool has_name = low < files->count && str_equal(name_of(&files->items[low]), name);
+    return has_name ? &files->items[low] : NULL;
 }
 
 /* The old file with the same path, else one with the same name that changed or went away. */
 static const struct file *find_namesake(const struct files *old, const struct file *target)
 {
-    size_t low = 0;
-    size_t high = old->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (strcmp(name_of(&old->items[middle]), name_of(target)) < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    const struct file *found = NULL;
-    for (; low < old->count && str_equal(name_of(&old->items[low]), name_of(target)); low++) {
-        const struct file *file = &old->items[low];
-        if (str_equal(file->mapped->path, target->mapped->path))
-            return file;
-        if (!found && file->is_changed)
-            found = file;
-    }
-    return found;
+    const struct file *own = first_from(old, name_of(target), target->mapped->path);
+    if (own && str_equal(own->mapped->path, target->mapped->path))
+        return own;
+    const struct file *first = first_from(old, name_of(target), "");
+    return first ? first->next_changed : NULL;
 }
 
 static bool has_file_with_no_past(const struct files *old, const struct files *new)

@@ -50,6 +50,7 @@ struct item {
 
     enum delivery delivery;
     struct item *source;
+    struct item *far_source; /* a shortcut along the chain of sources, while they are chosen */
     struct content patch;
     struct hex_digest source_sha1;
     struct hex_digest target_sha1;

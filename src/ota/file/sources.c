@@ -23,6 +23,7 @@ struct chooser {
     struct similarity_index index; /* an id is twice an item's place, plus 1 for its new side */
     struct similar_files similar;
     struct item_list dropped; /* old files that go away, by base name */
+    size_t *spent; /* at the first of each name in `dropped`: how many of them cannot serve */
     uint64_t cache_size;
     uint64_t pair_size_limit;
 };
@@ -64,20 +65,40 @@ static bool copy_fits_cache(const struct chooser *chooser, const struct node *so
     return 2 * cache_for_copy(source->content.size) <= chooser->cache_size;
 }
 
-/* Whether `target` would have to be written both before and after `source` is. */
-static bool closes_cycle(const struct item *target, const struct item *source)
+static struct item *next_in_chain(const struct item *item)
 {
-    while (source != target && source->delivery == DELIVER_FROM_OLD && source->source != source)
-        source = source->source;
-    return source == target;
+    if (item->delivery != DELIVER_FROM_OLD || item->source == item)
+        return NULL;
+    return item->far_source ? item->far_source : item->source;
+}
+
+/*
+ * Whether `target`, which has no source yet, would have to be written both before and after
+ * `source` is. Each walk leaves shortcuts, since a chain of renames can be as long as the build.
+ */
+static bool closes_cycle(const struct item *target, struct item *source)
+{
+    struct item *end = source;
+    while (next_in_chain(end))
+        end = next_in_chain(end);
+    while (source != end) {
+        struct item *next = next_in_chain(source);
+        source->far_source = end;
+        source = next;
+    }
+    return end == target;
+}
+
+/* What was a directory or a symlink is deleted on every run, so it must be made on every run. */
+static bool replaces_other_kind(const struct item *target)
+{
+    return target->old && target->old->kind != NODE_FILE;
 }
 
 static bool may_read_old(const struct chooser *chooser, const struct item *target,
-                         const struct item *source)
+                         struct item *source)
 {
-    /* What was a directory or a symlink is deleted on every run, so it must be made on every run.
-     */
-    if (target->old && target->old->kind != NODE_FILE)
+    if (replaces_other_kind(target))
         return false;
     /* A directory in its place is needed before the patches start. */
     if (is_kind(source->new, NODE_DIRECTORY) || closes_cycle(target, source))
@@ -135,12 +156,17 @@ static struct item *dropped_namesake(const struct chooser *chooser, const struct
         else
             high = middle;
     }
-    for (; low < chooser->dropped.count; low++) {
-        struct item *source = chooser->dropped.items[low];
+    if (replaces_other_kind(target) || low == chooser->dropped.count ||
+        !str_equal(path_basename(chooser->dropped.items[low]->path), name))
+        return NULL;
+    /* One that cannot serve this target can serve no later one. */
+    for (size_t at = low + chooser->spent[low]; at < chooser->dropped.count; at++) {
+        struct item *source = chooser->dropped.items[at];
         if (!str_equal(path_basename(source->path), name))
             break;
         if (source->readers == 0 && may_read_old(chooser, target, source))
             return source;
+        chooser->spent[low]++;
     }
     return NULL;
 }
@@ -196,6 +222,7 @@ static void forget_earlier_choices(struct plan *plan)
     for (size_t i = 0; i < plan->items.count; i++) {
         struct item *item = plan->items.items[i];
         item->readers = 0;
+        item->far_source = NULL;
         if (is_patched(item))
             item->delivery = DELIVER_WHOLE;
     }
@@ -215,6 +242,7 @@ void plan_choose_sources(struct plan *plan, bool own_path_only)
     chooser.pair_size_limit = largest_own_pair(&targets);
     if (!own_path_only && targets.count > 0)
         index_sources(&chooser);
+    chooser.spent = mem_alloc(chooser.dropped.count, sizeof *chooser.spent);
 
     for (size_t i = 0; i < targets.count; i++) {
         struct item *target = targets.items[i];
@@ -234,6 +262,7 @@ void plan_choose_sources(struct plan *plan, bool own_path_only)
     }
     free(targets.items);
     free(chooser.dropped.items);
+    free(chooser.spent);
     free(chooser.similar.items);
     similarity_index_free(&chooser.index);
 }
