@@ -47,8 +47,10 @@ static bool read_settings(struct build *build, const struct props *overrides, st
     if (has_file && !read_props(build, path, PROPS_SETTINGS, &build->settings, err))
         return false;
     build->has_empty_misc_info = has_file && build->settings.count == 0;
-    for (size_t i = 0; overrides && i < overrides->count; i++)
-        build_set_setting(build, overrides->items[i].key, overrides->items[i].value);
+    if (overrides && overrides->count > 0) {
+        props_set_all(&build->settings, overrides);
+        build_write_settings(build);
+    }
     return true;
 }
 

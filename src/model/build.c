@@ -127,6 +127,11 @@ void build_remove(struct build *build, const char *path)
 void build_set_setting(struct build *build, const char *key, const char *value)
 {
     props_set(&build->settings, key, value);
+    build_write_settings(build);
+}
+
+void build_write_settings(struct build *build)
+{
     SCOPED_BUFFER text = {0};
     props_format(&build->settings, &text);
     tree_put_file(&build->tree, "META/misc_info.txt", content_of_buffer(&text));

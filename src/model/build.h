@@ -69,5 +69,7 @@ struct node *build_put_file(struct build *build, const char *path, struct conten
 void build_remove(struct build *build, const char *path);
 /* Changes `settings` and META/misc_info.txt together. */
 void build_set_setting(struct build *build, const char *key, const char *value);
+/* Brings META/misc_info.txt up to date after `settings` was changed directly. */
+void build_write_settings(struct build *build);
 
 #endif

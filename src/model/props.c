@@ -12,6 +12,7 @@ void props_free(struct props *props)
         free(props->items[i].value);
     }
     free(props->items);
+    free(props->slots);
     *props = (struct props){0};
 }
 
@@ -24,14 +25,50 @@ static uint64_t hash_of_key(const char *key)
     return hash;
 }
 
+/* The slot that the key has, or would get. */
+static size_t *slot_of(const struct props *props, const char *key)
+{
+    size_t at = hash_of_key(key) % props->slot_count;
+    while (props->slots[at] != 0 && !str_equal(props->items[props->slots[at] - 1].key, key))
+        at = (at + 1) % props->slot_count;
+    return &props->slots[at];
+}
+
 static struct prop *find(const struct props *props, const char *key)
 {
-    uint64_t hash = hash_of_key(key);
-    for (size_t i = 0; i < props->count; i++) {
-        if (props->items[i].key_hash == hash && str_equal(props->items[i].key, key))
-            return &props->items[i];
-    }
-    return NULL;
+    size_t slot = props->count > 0 ? *slot_of(props, key) : 0;
+    return slot != 0 ? &props->items[slot - 1] : NULL;
+}
+
+static void index_all(struct props *props)
+{
+    free(props->slots);
+    props->slot_count = 4 * props->count + 1;
+    props->slots = mem_alloc(props->slot_count, sizeof *props->slots);
+    for (size_t i = 0; i < props->count; i++)
+        *slot_of(props, props->items[i].key) = i + 1;
+}
+
+/* At least half of the slots stay free. */
+static void index_last_item(struct props *props)
+{
+    if (2 * props->count > props->slot_count)
+        index_all(props);
+    else
+        *slot_of(props, props->items[props->count - 1].key) = props->count;
+}
+
+static int compare_keys(const void *a, const void *b)
+{
+    const struct prop *first = a;
+    const struct prop *second = b;
+    return strcmp(first->key, second->key);
+}
+
+void props_sort(struct props *props)
+{
+    LIST_SORT(props, compare_keys);
+    index_all(props);
 }
 
 void props_set(struct props *props, const char *key, const char *value)
@@ -42,7 +79,8 @@ void props_set(struct props *props, const char *key, const char *value)
         free(existing->value);
         existing->value = copy;
     } else {
-        LIST_PUSH(props, (struct prop){str_copy(key), copy, hash_of_key(key)});
+        LIST_PUSH(props, (struct prop){str_copy(key), copy});
+        index_last_item(props);
     }
 }
 

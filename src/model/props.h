@@ -4,20 +4,22 @@
 
 #include "base/str.h"
 
-/* Look-up is linear, so bound it. Real files have a few hundred keys. */
+/* Real files have a few hundred keys. */
 #define PROPS_LIMIT 10000
 
 struct prop {
     char *key;
     char *value;
-    uint64_t key_hash; /* keeps look-up fast among thousands of keys that start alike */
 };
 
-/* In the order in which keys were first set. Empty when zeroed. */
+/* In the order in which keys were first set. Change it only through the functions below. Empty when
+ * zeroed. */
 struct props {
     struct prop *items;
     size_t count;
     size_t capacity;
+    size_t *slots; /* a hash table of the items: a place plus 1, or 0 if the slot is free */
+    size_t slot_count;
 };
 
 #define SCOPED_PROPS SCOPED(props_free) struct props
@@ -41,6 +43,7 @@ bool props_parse_pair(struct props *props, const char *pair, struct err *err);
 void props_format(const struct props *props, struct buffer *text);
 
 void props_set(struct props *props, const char *key, const char *value);
+void props_sort(struct props *props);
 void props_set_all(struct props *props, const struct props *overrides);
 /* NULL if the key is missing or its value is empty. */
 const char *props_get(const struct props *props, const char *key);

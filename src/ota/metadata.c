@@ -23,13 +23,6 @@ static void copy_prop(struct props *metadata, const char *key, const struct buil
         props_set(metadata, key, value);
 }
 
-static int compare_keys(const void *a, const void *b)
-{
-    const struct prop *first = a;
-    const struct prop *second = b;
-    return strcmp(first->key, second->key);
-}
-
 static void add_long_metadata(const struct ota_job *job, struct props *metadata)
 {
     SCOPED_FREE char *cache = str_format("%" PRIu64, job->cache_needed);
@@ -123,7 +116,7 @@ static void encoded_free(struct encoded *encoded)
 static void encode(const struct ota_job *job, struct props *metadata, struct encoded *encoded)
 {
     encoded_free(encoded);
-    LIST_SORT(metadata, compare_keys);
+    props_sort(metadata);
     props_format(metadata, &encoded->text);
     SCOPED_FREE char *post_devices =
         join_devices(&job->new_identity, &job->new_identity.other_devices);

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "base/hash.h"
 #include "base/json.h"
+#include "base/prefix_index.h"
 #include "base/reader.h"
 #include "base/sort_numbers.h"
 #include "base/text.h"
@@ -216,9 +217,42 @@ TEST(numbers_sort_as_with_qsort_whichever_bytes_vary)
     assert_memory_equal(repeated, ((uint64_t[]){3, 7, 9}), 3 * sizeof *repeated);
 }
 
+static char *short_word(struct rng *rng)
+{
+    struct buffer word = {0};
+    for (size_t left = rng_below(rng, 5); left > 0; left--)
+        buffer_add_byte(&word, (uint8_t) "a/\xff"[rng_below(rng, 3)]);
+    return buffer_take_text(&word);
+}
+
+TEST(a_prefix_index_finds_what_a_walk_over_all_rules_finds)
+{
+    struct rng rng = {7};
+    SCOPED_STRINGS prefixes = {0};
+    SCOPED(prefix_index_free) struct prefix_index index = {0};
+    for (size_t i = 0; i < 200; i++) {
+        strings_add_owned(&prefixes, short_word(&rng));
+        prefix_index_add(&index, span_of_text(prefixes.items[i]), i);
+    }
+    prefix_index_seal(&index);
+    for (int round = 0; round < 300; round++) {
+        SCOPED_FREE char *path = short_word(&rng);
+        SCOPED_RULE_NUMBERS found = {0};
+        SCOPED_RULE_NUMBERS wanted = {0};
+        prefix_index_find(&index, path, &found);
+        for (size_t i = 0; i < prefixes.count; i++) {
+            if (str_starts_with(path, prefixes.items[i]))
+                LIST_PUSH(&wanted, i);
+        }
+        assert_int_equal(found.count, wanted.count);
+        assert_memory_equal(found.items, wanted.items, wanted.count * sizeof *wanted.items);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_prefix_index_finds_what_a_walk_over_all_rules_finds),
         cmocka_unit_test(a_slice_stays_inside_its_span),
         cmocka_unit_test(a_buffer_is_always_followed_by_a_nul),
         cmocka_unit_test(a_readers_failure_sticks),

@@ -172,6 +172,46 @@ TEST(config_lines_pass_over_unknown_words)
                       "line 1");
 }
 
+static void assert_labels(const char *pattern, const char *path)
+{
+    struct err err;
+    SCOPED_FILE_CONTEXTS contexts = {0};
+    SCOPED_FREE char *text = str_format("/s/aa other\n%s wanted\n/s/zz other\n", pattern);
+    assert_ok(file_contexts_parse(&contexts, span_of_text(text), &err));
+    assert_true(str_equal(file_contexts_label(&contexts, path, S_IFREG), "wanted"));
+}
+
+TEST(a_context_is_found_however_its_literal_start_ends)
+{
+    assert_labels("/s/abc?", "/s/ab");
+    assert_labels("/s/abc*d", "/s/abd");
+    assert_labels("/s/abc{0,1}", "/s/ab");
+    assert_labels("/s/a\\.?b", "/s/ab");
+    assert_labels("/s/a\\.b", "/s/a.b");
+    assert_labels("/s/a\\d", "/s/a1");
+    assert_labels("/s/one|/s/two", "/s/two");
+    assert_labels("/s/\xc3\xa9.*", "/s/\xc3\xa9");
+    assert_labels(".*", "/s/a");
+}
+
+TEST(many_properties_keep_their_values_and_order)
+{
+    SCOPED_PROPS props = {0};
+    for (int i = 0; i < 6000; i++) {
+        SCOPED_FREE char *key = str_format("key%d", i % 3000);
+        SCOPED_FREE char *value = str_format("%d", i);
+        props_set(&props, key, value);
+    }
+    assert_int_equal(props.count, 3000);
+    assert_string_equal(props.items[1234].key, "key1234");
+    assert_string_equal(props_get(&props, "key0"), "3000");
+    assert_string_equal(props_get(&props, "key2999"), "5999");
+    assert_null(props_get(&props, "key3000"));
+    props_sort(&props);
+    assert_string_equal(props.items[2].key, "key10");
+    assert_string_equal(props_get(&props, "key2"), "3002");
+}
+
 TEST(an_exact_context_wins_and_then_the_last)
 {
     struct err err;
@@ -226,6 +266,8 @@ int main(void)
         cmocka_unit_test(a_bad_fstab_row_is_named),
         cmocka_unit_test(config_lines_take_any_path),
         cmocka_unit_test(config_lines_pass_over_unknown_words),
+        cmocka_unit_test(a_context_is_found_however_its_literal_start_ends),
+        cmocka_unit_test(many_properties_keep_their_values_and_order),
         cmocka_unit_test(an_exact_context_wins_and_then_the_last),
         cmocka_unit_test(partition_tables_give_sizes_in_bytes),
     };

@@ -1,6 +1,7 @@
 #include "model/attrs/file_contexts.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
+#include <ctype.h>
 #include <pcre2.h>
 #include <sys/stat.h>
 
@@ -18,9 +19,8 @@
 
 struct context_rule {
     pcre2_code *code;
-    char *directory; /* with which every match starts: a quick way to rule most paths out */
-    char *label;     /* NULL for <<none>> */
-    uint32_t type;   /* 0 for any */
+    char *label;   /* NULL for <<none>> */
+    uint32_t type; /* 0 for any */
     bool is_exact;
 };
 
@@ -36,10 +36,10 @@ void file_contexts_free(struct file_contexts *contexts)
 {
     for (size_t i = 0; i < contexts->count; i++) {
         pcre2_code_free(contexts->items[i].code);
-        free(contexts->items[i].directory);
         free(contexts->items[i].label);
     }
     free(contexts->items);
+    prefix_index_free(&contexts->index);
     *contexts = (struct file_contexts){0};
 }
 
@@ -54,12 +54,31 @@ static bool is_exact(const char *pattern)
     return true;
 }
 
-static char *literal_directory(const char *pattern)
+static size_t literal_directory_length(const char *pattern)
 {
     size_t length = strcspn(pattern, META_CHARACTERS "\\");
     while (length > 0 && pattern[length] != '/')
         length--;
-    return str_of_span(span_of(pattern, length));
+    return length;
+}
+
+/* The text with which every match starts. */
+static void find_literal_start(const char *pattern, struct buffer *start)
+{
+    size_t directory = literal_directory_length(pattern);
+    buffer_add(start, span_of(pattern, directory));
+    if (strchr(pattern, '|'))
+        return;
+    const char *at = pattern + directory;
+    for (; *at && !strchr(META_CHARACTERS, *at); at++) {
+        if (*at == '\\' && !ispunct((unsigned char)at[1]))
+            break;
+        at += *at == '\\';
+        buffer_add_byte(start, (uint8_t)*at);
+    }
+    /* What follows may make the last character optional. */
+    if (*at && start->size > directory)
+        buffer_resize(start, start->size - 1);
 }
 
 static bool add_rule(struct file_contexts *contexts, const char *pattern, uint32_t type,
@@ -80,7 +99,9 @@ static bool add_rule(struct file_contexts *contexts, const char *pattern, uint32
         pcre2_get_error_message(code, cause, sizeof cause);
         return err_set(err, "bad pattern \"%.200s\": %s", pattern, (const char *)cause);
     }
-    rule.directory = literal_directory(pattern);
+    SCOPED_BUFFER start = {0};
+    find_literal_start(pattern, &start);
+    prefix_index_add(&contexts->index, buffer_span(&start), contexts->count);
     rule.label = str_equal(label, "<<none>>") ? NULL : str_copy(label);
     LIST_PUSH(contexts, rule);
 
@@ -157,20 +178,22 @@ static bool parse_compiled(struct file_contexts *contexts, struct reader *reader
 bool file_contexts_parse(struct file_contexts *contexts, struct span raw, struct err *err)
 {
     struct reader reader = reader_of(raw);
-    if (read_le32(&reader) == COMPILED_MAGIC)
-        return parse_compiled(contexts, &reader, err);
-    return parse_text(contexts, raw, err);
+    bool ok = read_le32(&reader) == COMPILED_MAGIC ? parse_compiled(contexts, &reader, err)
+                                                   : parse_text(contexts, raw, err);
+    if (raw.size > 0)
+        prefix_index_seal(&contexts->index);
+    return ok;
 }
 
-static const struct context_rule *last_match(const struct file_contexts *contexts, bool exact,
+static const struct context_rule *last_match(const struct file_contexts *contexts,
+                                             const struct rule_numbers *candidates, bool exact,
                                              const char *path, uint32_t type)
 {
     pcre2_match_data *scratch = mem_checked(pcre2_match_data_create(1, NULL));
     const struct context_rule *found = NULL;
-    for (size_t i = contexts->count; i > 0 && !found; i--) {
-        const struct context_rule *rule = &contexts->items[i - 1];
-        if (rule->is_exact != exact || (rule->type != 0 && rule->type != type) ||
-            !str_starts_with(path, rule->directory))
+    for (size_t i = candidates->count; i > 0 && !found; i--) {
+        const struct context_rule *rule = &contexts->items[candidates->items[i - 1]];
+        if (rule->is_exact != exact || (rule->type != 0 && rule->type != type))
             continue;
         if (pcre2_match(rule->code, (PCRE2_SPTR)path, PCRE2_ZERO_TERMINATED, 0, 0, scratch, NULL) >=
             0)
@@ -183,8 +206,10 @@ static const struct context_rule *last_match(const struct file_contexts *context
 const char *file_contexts_label(const struct file_contexts *contexts, const char *path,
                                 uint32_t type)
 {
-    const struct context_rule *rule = last_match(contexts, true, path, type);
+    SCOPED_RULE_NUMBERS candidates = {0};
+    prefix_index_find(&contexts->index, path, &candidates);
+    const struct context_rule *rule = last_match(contexts, &candidates, true, path, type);
     if (!rule)
-        rule = last_match(contexts, false, path, type);
+        rule = last_match(contexts, &candidates, false, path, type);
     return rule ? rule->label : NULL;
 }

@@ -2,13 +2,14 @@
 #ifndef OTAFORGE_MODEL_ATTRS_FILE_CONTEXTS_H
 #define OTAFORGE_MODEL_ATTRS_FILE_CONTEXTS_H
 
-#include "base/bytes.h"
+#include "base/prefix_index.h"
 
 /* Empty when zeroed. */
 struct file_contexts {
     struct context_rule *items;
     size_t count;
     size_t capacity;
+    struct prefix_index index;
     size_t code_size; /* a short pattern with repeats can compile to 64 KiB */
 };
 

@@ -17,6 +17,7 @@ static void fs_rows_free(struct fs_rows *rows)
     for (size_t i = 0; i < rows->count; i++)
         free((char *)rows->items[i].pattern);
     free(rows->items);
+    prefix_index_free(&rows->index);
 }
 
 void attr_rules_free(struct attr_rules *rules)
@@ -28,7 +29,7 @@ void attr_rules_free(struct attr_rules *rules)
     *rules = (struct attr_rules){0};
 }
 
-bool fs_rows_parse(struct fs_rows *rows, struct span bytes, struct err *err)
+static bool add_rows(struct fs_rows *rows, struct span bytes, struct err *err)
 {
     struct reader reader = reader_of(bytes);
     while (reader.rest.size > 0) {
@@ -45,9 +46,18 @@ bool fs_rows_parse(struct fs_rows *rows, struct span bytes, struct err *err)
         if (rows->count == ROW_LIMIT)
             return err_set(err, "over the limit of %d records", ROW_LIMIT);
         row.pattern = str_of_span(name);
+        prefix_index_add(&rows->index, span_of(row.pattern, strcspn(row.pattern, "*?[")),
+                         rows->count);
         LIST_PUSH(rows, row);
     }
     return true;
+}
+
+bool fs_rows_parse(struct fs_rows *rows, struct span bytes, struct err *err)
+{
+    bool ok = add_rows(rows, bytes, err);
+    prefix_index_seal(&rows->index);
+    return ok;
 }
 
 static bool matches_prefix(const char *pattern, const char *path, bool directory)
@@ -97,15 +107,29 @@ static const struct fs_row *find_in_table(const struct release *release, const s
     return NULL;
 }
 
+static const struct fs_row *find_device_row(const struct attr_rules *rules, const char *path,
+                                            bool directory)
+{
+    const struct fs_rows *rows = directory ? &rules->device_directories : &rules->device_files;
+    if (rows->count == 0)
+        return NULL;
+    /* row_matches may add a slash to the path, and take its first name off. */
+    SCOPED_FREE char *longest = str_format("%s/", path);
+    SCOPED_RULE_NUMBERS candidates = {0};
+    prefix_index_find(&rows->index, longest, &candidates);
+    prefix_index_find(&rows->index, longest + strcspn(longest, "/") + 1, &candidates);
+    for (size_t i = 0; i < candidates.count; i++) {
+        const struct fs_row *row = &rows->items[candidates.items[i]];
+        if (row_matches(&rules->release, row, path, directory))
+            return row;
+    }
+    return NULL;
+}
+
 static struct fs_row find_row(const struct attr_rules *rules, const char *path, bool directory)
 {
-    const struct fs_rows *own = directory ? &rules->device_directories : &rules->device_files;
-    for (size_t i = 0; i < own->count; i++) {
-        if (row_matches(&rules->release, &own->items[i], path, directory))
-            return own->items[i];
-    }
-    const struct fs_row *row = NULL;
-    if (!directory && !rules->keeps_old_bytes)
+    const struct fs_row *row = find_device_row(rules, path, directory);
+    if (!row && !directory && !rules->keeps_old_bytes)
         row = find_in_table(&rules->release, FS_CORRECTED_FILE_ROWS, path, directory);
     if (!row)
         row = find_in_table(&rules->release, directory ? FS_DIRECTORY_ROWS : FS_FILE_ROWS, path,

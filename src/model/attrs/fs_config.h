@@ -26,6 +26,7 @@ struct fs_rows {
     struct fs_row *items;
     size_t count;
     size_t capacity;
+    struct prefix_index index;
 };
 
 /* Set `release` and zero the rest: that is the standard table, with no labels. */
