@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "model/recovery_keys.h"
+#include "resign/apk_index.h"
 #include "sign/known_keys.h"
 #include "tree/tree_host.h"
 
@@ -130,14 +131,11 @@ static void find_test_keys(const struct signature_survey *survey, struct strings
 }
 
 /* Android lets the first app that it meets keep the user id, and drops those with other keys. */
-static void find_split_user_id(const struct signature_survey *survey, size_t index,
+static void find_split_user_id(const struct apk_index *index, const struct surveyed_apk *apk,
                                const struct props *names, struct strings *problems)
 {
-    const struct surveyed_apk *apk = &survey->apks.items[index];
     const char *user_id = apk->manifest.shared_user_id;
-    const struct surveyed_apk *first = survey->apks.items;
-    while (!str_equal(first->manifest.shared_user_id, user_id))
-        first++;
+    const struct surveyed_apk *first = apk_index_find(index, APK_USER_ID, user_id);
     if (apk_signers_equal(&first->signers, &apk->signers))
         return;
     SCOPED_FREE char *first_signer = name_signers(&first->signers, names);
@@ -150,6 +148,7 @@ static void find_split_user_id(const struct signature_survey *survey, size_t ind
 void signatures_find_problems(const struct signature_survey *survey, const struct props *names,
                               struct strings *problems)
 {
+    SCOPED_APK_INDEX index = apk_index_of(survey);
     for (size_t i = 0; i < survey->apks.count; i++) {
         const struct surveyed_apk *apk = &survey->apks.items[i];
         if (apk->damage)
@@ -157,7 +156,7 @@ void signatures_find_problems(const struct signature_survey *survey, const struc
         else if (apk->signers.certificates.count == 0)
             strings_add_owned(problems, str_format("%s is not signed", apk->node->path));
         if (apk->manifest.shared_user_id)
-            find_split_user_id(survey, i, names, problems);
+            find_split_user_id(&index, apk, names, problems);
     }
     SCOPED_KEY_STORE store = {0};
     struct err unreadable;
@@ -168,34 +167,33 @@ void signatures_find_problems(const struct signature_survey *survey, const struc
         find_test_keys(survey, problems);
 }
 
-/* An app is its package, wherever the file lies. Without a manifest, go by the file's name. */
-static bool is_same_app(const struct surveyed_apk *a, const struct surveyed_apk *b)
-{
-    if (a->manifest.package && b->manifest.package)
-        return str_equal(a->manifest.package, b->manifest.package);
-    return str_equal(path_basename(a->node->path), path_basename(b->node->path));
-}
-
-/* Of several files of one package, the one at the same path. */
-static const struct surveyed_apk *find_app(const struct signature_survey *survey,
+/*
+ * An app is its package, wherever the file lies. Without a manifest, go by the file's name. Of
+ * several files of one app, the one at the same path counts.
+ */
+static const struct surveyed_apk *find_app(const struct apk_index *index,
                                            const struct surveyed_apk *wanted)
 {
-    const struct surveyed_apk *found = NULL;
-    for (size_t i = 0; i < survey->apks.count; i++) {
-        const struct surveyed_apk *apk = &survey->apks.items[i];
-        if (is_same_app(apk, wanted) && (!found || str_equal(apk->node->path, wanted->node->path)))
-            found = apk;
-    }
-    return found;
+    const char *package = wanted->manifest.package;
+    const char *name = path_basename(wanted->node->path);
+    const struct surveyed_apk *found = apk_index_find(index, APK_PATH, wanted->node->path);
+    if (found &&
+        (!package || !found->manifest.package || str_equal(package, found->manifest.package)))
+        return found;
+    if (!package)
+        return apk_index_find(index, APK_FILE_NAME, name);
+    found = apk_index_find(index, APK_PACKAGE, package);
+    return found ? found : apk_index_find(index, APK_FILE_NAME_WITHOUT_PACKAGE, name);
 }
 
 void signatures_find_changes(const struct signature_survey *survey,
                              const struct signature_survey *older, const struct props *names,
                              struct strings *problems)
 {
+    SCOPED_APK_INDEX old_index = apk_index_of(older);
     for (size_t i = 0; i < survey->apks.count; i++) {
         const struct surveyed_apk *apk = &survey->apks.items[i];
-        const struct surveyed_apk *before = find_app(older, apk);
+        const struct surveyed_apk *before = find_app(&old_index, apk);
         if (!before || apk_signers_equal(&before->signers, &apk->signers))
             continue;
         SCOPED_FREE char *was = name_signers(&before->signers, names);
