@@ -71,7 +71,7 @@ static bool defer_to(const struct frame *frame, size_t index)
 
 static bool is_true(const struct edify_value *value)
 {
-    return value->is_unknown || value->text[0] != '\0';
+    return value->text[0] != '\0';
 }
 
 static bool give_truth(const struct frame *frame, bool truth, bool is_unknown)
@@ -82,21 +82,27 @@ static bool give_truth(const struct frame *frame, bool truth, bool is_unknown)
     return true;
 }
 
-static bool always_aborts(const struct expr *expr)
+bool edify_always_aborts(const struct expr *expr)
 {
     if (expr->kind == EXPR_CALL)
         return str_equal(expr->text, "abort");
     for (size_t i = 0; expr->kind == EXPR_SEQUENCE && i < expr->operands.count; i++) {
-        if (always_aborts(expr->operands.items[i]))
+        if (edify_always_aborts(expr->operands.items[i]))
             return true;
     }
     return false;
 }
 
-/* Whether a condition lets the operand that it guards run. */
-static bool allows(const struct edify_value *condition, const struct expr *guarded)
+/* The truth of the operand that was just evaluated. `guards_next`: the next runs if it holds. */
+static bool holds(const struct frame *frame, size_t index, bool guards_next)
 {
-    return condition->is_unknown ? !always_aborts(guarded) : is_true(condition);
+    const struct edify_run *run = frame->run;
+    if (!frame->result->is_unknown)
+        return is_true(frame->result);
+    if (run->decide)
+        return run->decide(run->host,
+                           &(struct edify_branch){frame->expr, index, is_true(frame->result)});
+    return !guards_next || !edify_always_aborts(operand(frame, index + 1));
 }
 
 static bool evaluate_literal(const struct frame *frame)
@@ -116,34 +122,40 @@ static bool evaluate_sequence(const struct frame *frame)
     return defer_to(frame, last);
 }
 
-static bool evaluate_or(const struct frame *frame)
-{
-    size_t last = operand_count(frame) - 1;
-    for (size_t i = 0; i < last; i++) {
-        if (!evaluate_text(frame, i, frame->result))
-            return false;
-        if (is_true(frame->result))
-            return true;
-    }
-    return defer_to(frame, last);
-}
-
-static bool evaluate_and(const struct frame *frame)
+/* "||" ends at the first operand that holds, and "&&" at the first that does not. */
+static bool evaluate_chain(const struct frame *frame, bool ends_at)
 {
     size_t last = operand_count(frame) - 1;
     bool is_unknown = false;
     for (size_t i = 0; i < last; i++) {
         if (!evaluate_text(frame, i, frame->result))
             return false;
-        if (!allows(frame->result, operand(frame, i + 1)))
+        bool is_known_end = !frame->result->is_unknown && is_true(frame->result) == ends_at;
+        if (is_known_end) {
+            frame->result->is_unknown = ends_at && is_unknown;
             return true;
+        }
+        /* Having come this far depends on the unknown values before it too. */
         is_unknown = is_unknown || frame->result->is_unknown;
+        frame->result->is_unknown = is_unknown;
+        if (holds(frame, i, !ends_at) == ends_at)
+            return give_truth(frame, ends_at, is_unknown);
     }
     if (!defer_to(frame, last))
         return false;
-    if (is_unknown && frame->result->text && is_true(frame->result))
+    if (is_unknown && frame->result->text && (ends_at || is_true(frame->result)))
         frame->result->is_unknown = true;
     return true;
+}
+
+static bool evaluate_or(const struct frame *frame)
+{
+    return evaluate_chain(frame, true);
+}
+
+static bool evaluate_and(const struct frame *frame)
+{
+    return evaluate_chain(frame, false);
 }
 
 static bool evaluate_not(const struct frame *frame)
@@ -156,9 +168,15 @@ static bool evaluate_if(const struct frame *frame)
 {
     if (!evaluate_text(frame, 0, frame->result))
         return false;
-    if (allows(frame->result, operand(frame, 1)))
-        return defer_to(frame, 1);
-    return operand_count(frame) < 3 || defer_to(frame, 2);
+    /* A host that decides must learn of a value that its decision chose, as ifelse() gives one. */
+    bool is_chosen = frame->result->is_unknown && frame->run->decide;
+    size_t way = holds(frame, 0, true) ? 1 : 2;
+    if (way == operand_count(frame))
+        return give_truth(frame, false, frame->result->is_unknown);
+    if (!defer_to(frame, way))
+        return false;
+    frame->result->is_unknown = frame->result->is_unknown || is_chosen;
+    return true;
 }
 
 static bool evaluate_concat(const struct frame *frame)
@@ -268,7 +286,7 @@ static bool evaluate_assert(const struct frame *frame)
     for (size_t i = 0; i < operand_count(frame); i++) {
         if (!evaluate_text(frame, i, frame->result))
             return false;
-        if (is_true(frame->result))
+        if (holds(frame, i, false))
             continue;
         const struct expr *claim = operand(frame, i);
         size_t length = MIN(claim->end_offset - claim->start.offset, sizeof frame->err->text);

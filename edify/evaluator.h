@@ -10,7 +10,7 @@ struct edify_value {
     void *blob;       /* the host's; NULL for a blob that could not be read */
     /*
      * The host cannot tell what a device would answer. What is computed from such a value is
-     * unknown too, and a branch on it goes the way that does not abort.
+     * unknown too. `text` is then what it would be if the host's guesses were right.
      */
     bool is_unknown;
 };
@@ -29,13 +29,22 @@ struct edify_call {
     bool result_is_ignored;
 };
 
-/* Set the first three and zero the rest. */
+/* A place where what the script does next depends on an unknown value. */
+struct edify_branch {
+    const struct expr *expr; /* an "if", "||", "&&" or assert */
+    size_t index;            /* of the operand that gave the value */
+    bool guess;              /* its truth, by the host's guesses */
+};
+
+/* Set the first three, `decide` if it is wanted, and zero the rest. */
 struct edify_run {
     const struct edify_script *script;
     /* False aborts the script. `result` starts as "". */
     bool (*call_host)(void *host, const struct edify_call *call, struct edify_value *result,
                       struct err *err);
     void *host;
+    /* Gives the truth to go on with. Without it, a branch goes the way that does not abort. */
+    bool (*decide)(void *host, const struct edify_branch *branch);
 
     /* After an abort: where, and the last comparison with a literal that failed just before. */
     const struct expr *aborted_at;
@@ -48,6 +57,7 @@ struct edify_run {
 void edify_run_free(struct edify_run *run);
 
 bool edify_is_builtin(const char *name);
+bool edify_always_aborts(const struct expr *expr);
 /* False if the script aborts, with its message as the error. Free `result` either way. */
 bool edify_evaluate(struct edify_run *run, struct edify_value *result, struct err *err);
 

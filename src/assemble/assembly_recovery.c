@@ -31,6 +31,9 @@ static enum patch_action choose_patch_action(const struct assembly *job,
     const struct build *build = job->build;
     bool belongs_in_build = release_has(&build->release, FEATURE_RECOVERY_PATCH_IN_BUILD);
     bool is_for_files = job->goal == ASSEMBLE_FILE_PACKAGE;
+    /* Packages then write recovery whole. */
+    if (build_partition(build, "recovery")->is_requested)
+        return PATCH_LEAVE;
     if (!has_recovery(build) || (keeps_image_with(job, paths) && !is_for_files))
         return PATCH_LEAVE;
     /* A pair in a product directory was made for the images there, which may not be the ones used.

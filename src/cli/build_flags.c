@@ -29,14 +29,19 @@ const struct flag BUILD_FLAGS[] = {
     {0},
 };
 
-bool read_set_flags(struct call *call, struct props *settings, struct err *err)
+bool read_pair_flags(struct call *call, const char *name, struct props *props, struct err *err)
 {
-    SCOPED_STRINGS pairs = flag_values(call, "set");
+    SCOPED_STRINGS pairs = flag_values(call, name);
     for (size_t i = 0; i < pairs.count; i++) {
-        if (!props_parse_pair(settings, pairs.items[i], err))
-            return usage_error(call, err_wrap(err, "--set"));
+        if (!props_parse_pair(props, pairs.items[i], err))
+            return usage_error(call, err_wrap(err, "--%s", name));
     }
     return true;
+}
+
+bool read_set_flags(struct call *call, struct props *settings, struct err *err)
+{
+    return read_pair_flags(call, "set", settings, err);
 }
 
 static bool read_board_flags(struct call *call, struct build_options *options, struct err *err)
@@ -104,16 +109,21 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
     SCOPED_BUILD_OPTIONS board = {0};
     struct import_options options = {
         .settings = &board.settings, .fstab = flag_value(call, "fstab"), .is_source = is_source};
+    SCOPED_PROPS props = {0};
+    options.props = &props;
     options.trusts_input = flag_given(call, "trust_input");
     if (!is_source) {
         options.updater = flag_value(call, "updater");
         options.android_info = flag_value(call, "android_info");
     }
     bool is_open = read_board_flags(call, &board, err) &&
+                   read_pair_flags(call, "prop", &props, err) &&
                    build_import(build, path, &options, &call->runtime, err);
     warn_of_quoted_settings(build, &call->runtime);
-    return is_open && check_outputs_spare_build(call, build, err) &&
-           (is_source || build_account(build, &board.settings, &call->runtime, err));
+    if (!is_open || !check_outputs_spare_build(call, build, err))
+        return false;
+    return is_source ? warn_of_rom_differences(build, &call->runtime, err)
+                     : build_account(build, &board.settings, &call->runtime, err);
 }
 
 bool open_new_build(struct call *call, const char *path, struct build *build, struct err *err)

@@ -19,5 +19,7 @@ bool open_rom(struct call *call, const char *path, bool is_source, struct build 
               struct err *err);
 /* Adds the pairs that --set gives. */
 bool read_set_flags(struct call *call, struct props *settings, struct err *err);
+/* The same for another flag that takes KEY=VALUE. */
+bool read_pair_flags(struct call *call, const char *name, struct props *props, struct err *err);
 
 #endif

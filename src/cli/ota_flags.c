@@ -2,7 +2,6 @@
 
 #include <strings.h>
 
-#include "import/import.h"
 #include "ota/oem.h"
 
 const struct flag OTA_FLAGS[] = {
@@ -30,6 +29,7 @@ const struct flag OTA_FLAGS[] = {
     {0, "backup", "true|false", "LineageOS: keep the add-ons of addon.d in a full update"},
     {0, "override_device", "NAMES", "also accept devices with these names, joined by commas"},
     {0, "override_prop", "true|false", "one build for several models: go by no fingerprint"},
+    {0, "prop", "KEY=VALUE", "a property of the device, for a ROM whose script depends on it"},
     {0, "boot_variable_file", "FILE", "the values of ro.boot.* that build.prop's imports may get"},
     {0, "force_non_ab", NULL, "make a non-A/B package for an A/B build with allow_non_ab=true"},
     {0, "retrofit_dynamic_partitions", NULL, "mark the package as a retrofit in its metadata"},
@@ -175,20 +175,12 @@ static bool refuse_partial(const struct call *call, struct err *err)
                         "package updates every partition");
 }
 
-/* Files written over such a ROM would break its verified boot, and its next block update. */
-static bool continues_block_rom(const struct call *call)
-{
-    const char *old = flag_value(call, "incremental_from");
-    bool old_has_no_image = old && is_ota_package(old) && !is_block_package(old);
-    return is_block_package(call->args.items[0]) && !old_has_no_image;
-}
-
 static void read_script_flags(const struct call *call, struct ota_options *options)
 {
     const char *oem_files = flag_value(call, "oem_settings");
     options->oem_settings = str_split(oem_files ? oem_files : "", ",");
     options->oem_no_mount = flag_given(call, "oem_no_mount");
-    options->block = flag_given(call, "block") || continues_block_rom(call);
+    options->block = flag_given(call, "block");
     options->two_step = flag_given(call, "two_step");
     options->verify = flag_given(call, "verify");
     options->deflate_chunks = flag_given(call, "deflate_chunks");

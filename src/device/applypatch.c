@@ -56,7 +56,7 @@ static struct device_partition *partition_of(const struct applypatch *tool,
 
 bool applypatch_names_unknown_firmware(const struct applypatch *tool, const char *name)
 {
-    if (!names_partition(name) || !tool->device->has_fstab)
+    if (!names_partition(name) || !(tool->device->has_fstab || tool->simulation->is_importing))
         return false;
     SCOPED_STRINGS fields = str_split(name, ":");
     const struct device_partition *partition = partition_of(tool, &fields);

@@ -22,7 +22,7 @@ struct update {
 
 size_t block_update_limit(const struct device_partition *partition)
 {
-    bool is_known = partition->capacity > 0 || partition->group;
+    bool is_known = partition->capacity > 0 || (partition->group && !partition->is_assumed);
     return is_known ? MIN(partition->capacity / IMAGE_BLOCK_SIZE, BLOCK_COUNT_LIMIT)
                     : BLOCK_COUNT_LIMIT;
 }

@@ -41,6 +41,7 @@ void device_copy_flash(struct device *copy, const struct device *device)
                             .stage = device->stage,
                             .commands_done = device->commands_done,
                             .has_fstab = device->has_fstab,
+                            .has_unknown_super = device->has_unknown_super,
                             .is_nearly_full = device->is_nearly_full};
     for (size_t i = 0; i < device->partitions.count; i++)
         LIST_PUSH(&copy->partitions, copy_partition(device->partitions.items[i]));

@@ -38,6 +38,7 @@ struct device_partition {
     const char *mount_point; /* where it belongs, mounted or not */
     const char *group;       /* only a dynamic partition has one */
     bool is_listed;          /* in the fstab; any other is there because the script names it */
+    bool is_assumed;         /* in super only because the script names it, so of unknown size */
     uint64_t capacity;       /* 0 if it is not known; of a dynamic partition, its size */
     int64_t format_size;
 
@@ -102,6 +103,7 @@ struct device {
     const char *stage;    /* in the misc partition; NULL for none */
     size_t commands_done; /* of a transfer list; Android 10 keeps the number in /cache */
     bool has_fstab;
+    bool has_unknown_super; /* it is taken to have each partition and group that a script names */
     bool is_nearly_full;
     bool lost_power; /* so recovery tells the updater that this is a second try */
 

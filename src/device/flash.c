@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "device/inodes.h"
 #include "device/provision.h"
+#include "device/super.h"
 #include "device/updater.h"
 
 struct flash_state {
@@ -21,8 +22,6 @@ void flashed_device_free(struct flashed_device *flashed)
         free(partition->written.items);
     }
     free(flashed->partitions.items);
-    props_free(&flashed->metadata);
-    strings_free(&flashed->not_simulated);
     strings_free(&flashed->warnings);
     if (flashed->state) {
         device_free(&flashed->state->device);
@@ -121,6 +120,13 @@ static bool read_partition(struct flashed_device *flashed, const struct device_p
                                                           .mount_point = held->mount_point,
                                                           .format_size = held->format_size,
                                                           .is_dynamic = held->group != NULL});
+    if (held->group) {
+        const struct partition_group *group =
+            super_find_group(&flashed->state->device, held->group);
+        partition->group = held->group;
+        partition->group_size = group ? group->size_limit : 0;
+        partition->size = held->capacity;
+    }
     if (held->blocks.count > 0)
         read_blocks(flashed->state, held->blocks, partition);
     if (held->image) {
@@ -139,16 +145,22 @@ static bool read_unmounted_system(struct flashed_device *flashed, struct err *er
 {
     const struct device *device = &flashed->state->device;
     const struct inode *top = inode_child(device->ramdisk->root, "system");
-    if (!top || top->children.count == 0)
+    if (!top || !inode_child(top, "build.prop"))
         return true;
     struct flashed_partition *system = NULL;
     for (size_t i = 0; i < flashed->partitions.count; i++) {
-        if (str_equal(flashed->partitions.items[i].mount_point, "/system"))
-            system = &flashed->partitions.items[i];
+        struct flashed_partition *partition = &flashed->partitions.items[i];
+        if (partition->is_block_image)
+            return true;
+        if (str_equal(partition->mount_point, "/system"))
+            system = partition;
     }
+    if (system && (system->has_image || system->files.nodes.count > 0))
+        return true;
     if (!system)
         system = add_partition(flashed, (struct flashed_partition){.mount_point = "/system"});
-    return system->files.nodes.count > 0 || copy_files(flashed->state, top, system, err);
+    flashed->system_is_from_ramdisk = true;
+    return copy_files(flashed->state, top, system, err);
 }
 
 static bool fail_with(const struct fault *fault, struct err *err)
@@ -162,15 +174,10 @@ static bool install(struct flashed_device *flashed, struct err *err)
 {
     struct simulation *simulation = &flashed->state->simulation;
     struct device *device = &flashed->state->device;
-    SCOPED_FAULT_LIST faults = {0};
     SCOPED_INSTALLATION installation = {.is_observed = true};
-    if (props_get(&simulation->metadata, "pre-build") ||
-        props_get(&simulation->metadata, "pre-build-incremental"))
-        return err_set(err, "it is an incremental package, which does not hold a whole build");
-    if (!updater_load(simulation, &faults))
-        return fail_with(&faults.kept.items[0], err);
     if (!provision_old_device(simulation, (struct build_pair){0}, device, err))
         return false;
+    device->has_unknown_super = true;
     bool finished = updater_install(simulation, device, &installation);
     if (simulation->store.is_broken)
         return err_set(err, "%s", simulation->store.failure.text);
@@ -186,26 +193,43 @@ static bool install(struct flashed_device *flashed, struct err *err)
 
 static bool read_out(struct flashed_device *flashed, struct err *err)
 {
-    struct flash_state *state = flashed->state;
-    props_set_all(&flashed->metadata, &state->simulation.metadata);
-    flashed->not_simulated = state->simulation.not_simulated;
-    state->simulation.not_simulated = (struct strings){0};
-    for (size_t i = 0; i < state->device.partitions.count; i++) {
-        if (!read_partition(flashed, state->device.partitions.items[i], err))
+    const struct device *device = &flashed->state->device;
+    flashed->lays_out_super = !device->has_unknown_super;
+    for (size_t i = 0; i < device->partitions.count; i++) {
+        if (!read_partition(flashed, device->partitions.items[i], err))
             return false;
     }
     return read_unmounted_system(flashed, err);
 }
 
-bool flash_blank_device(struct flashed_device *flashed, const struct zipfile *package,
-                        const struct runtime *runtime, struct err *err)
+bool flash_open(struct flashed_device *flashed, const struct zipfile *package,
+                const struct runtime *runtime, struct err *err)
 {
     struct flash_state *state = mem_alloc(1, sizeof *state);
-    flashed->state = state;
+    struct simulation *simulation = &state->simulation;
+    SCOPED_FAULT_LIST faults = {0};
     state->package = package;
-    state->simulation.is_importing = true;
-    if (simulation_open(&state->simulation, package->storage, runtime, err) &&
-        install(flashed, err) && read_out(flashed, err))
-        return true;
-    return err_wrap(err, "%s", package->storage->name);
+    simulation->is_importing = true;
+    *flashed = (struct flashed_device){.script = &simulation->script,
+                                       .metadata = &simulation->metadata,
+                                       .effects = &simulation->effects,
+                                       .state = state};
+    return simulation_open(simulation, package->storage, runtime, err) &&
+           (updater_load(simulation, &faults) || fail_with(&faults.kept.items[0], err));
+}
+
+bool flash_run(struct flashed_device *flashed, const struct flash_options *options, struct err *err)
+{
+    struct simulation *simulation = &flashed->state->simulation;
+    simulation->guessed_props = options->guesses;
+    simulation->decide = options->decide;
+    simulation->decider = options->decider;
+    return install(flashed, err) && read_out(flashed, err);
+}
+
+bool flashed_by(const struct flashed_partition *partition, const struct effect *effect)
+{
+    if (effect->device)
+        return str_equal(effect->device, partition->device);
+    return effect->mount_point && str_equal(effect->mount_point, partition->mount_point);
 }

@@ -4,6 +4,8 @@
 
 #include "base/runtime.h"
 #include "base/str.h"
+#include "device/effects.h"
+#include "edify/evaluator.h"
 #include "image/fs/block_map.h"
 #include "model/props.h"
 #include "tree/tree.h"
@@ -16,6 +18,9 @@ struct flashed_partition {
     const char *mount_point; /* "/system" */
     int64_t format_size;     /* format()'s size argument */
     bool is_dynamic;         /* `device` is then its name in super: "vendor" */
+    const char *group;       /* of a dynamic partition */
+    uint64_t group_size;     /* 0 for no limit */
+    uint64_t size;           /* of a dynamic partition; 0 if the script does not set it */
 
     /* Files that the script put there. Labels are NULL where it set none. */
     bool has_files;
@@ -36,11 +41,23 @@ struct flashed_partition {
 
 /* Empty when zeroed. */
 struct flashed_device {
+    const struct edify_script *script;
+    const struct props *metadata;      /* META-INF/com/android/metadata */
+    const struct effect_list *effects; /* up to the end, or to where the script aborts */
+
     LIST(struct flashed_partition) partitions; /* in the order in which the script named them */
-    struct props metadata;                     /* META-INF/com/android/metadata */
-    struct strings not_simulated;              /* vendor functions and programs, one line each */
-    struct strings warnings;                   /* failures that did not stop the script */
-    struct flash_state *state;                 /* what the strings and contents borrow from */
+    bool lays_out_super;                       /* anew, so that no other partition is left in it */
+    bool system_is_from_ramdisk; /* a program mounted /system in a way that was not followed */
+    struct strings warnings;     /* failures that did not stop the script */
+    struct flash_state *state;   /* what the strings and contents borrow from */
+};
+
+struct flash_options {
+    /* What getprop is taken to give, which `decide` may add to. Other properties are unset. */
+    const struct props *guesses;
+    /* Says which way the script goes where that depends on the device. */
+    bool (*decide)(void *decider, const struct edify_branch *branch);
+    void *decider;
 };
 
 #define SCOPED_FLASHED_DEVICE SCOPED(flashed_device_free) struct flashed_device
@@ -48,11 +65,17 @@ struct flashed_device {
 void flashed_device_free(struct flashed_device *flashed);
 
 /*
- * Takes any release's functions, checks no signature, and lets checks of the device's properties
- * pass. An incremental package, or a script that aborts, is an error. Contents refer to entries of
- * `package`, which must outlive them. Free `flashed` even after a failure.
+ * Reads the package and its script, which may call any release's functions. No signature is
+ * checked. Contents refer to entries of `package`, which must outlive them. Free `flashed` even
+ * after a failure.
  */
-bool flash_blank_device(struct flashed_device *flashed, const struct zipfile *package,
-                        const struct runtime *runtime, struct err *err);
+bool flash_open(struct flashed_device *flashed, const struct zipfile *package,
+                const struct runtime *runtime, struct err *err);
+/* Runs the script, once. It is an error if it aborts. */
+bool flash_run(struct flashed_device *flashed, const struct flash_options *options,
+               struct err *err);
+
+/* Whether an effect reached this partition. */
+bool flashed_by(const struct flashed_partition *partition, const struct effect *effect);
 
 #endif

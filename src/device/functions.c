@@ -22,6 +22,7 @@ bool give_unknown(struct invocation *call, const char *what)
 {
     if (call->updater->installation->is_observed)
         simulation_skip(call->simulation, "line %u: %s", call->line, what);
+    record_effect(call, EFFECT_UNSIMULATED, NULL);
     call->result->is_unknown = true;
     return true;
 }

@@ -112,6 +112,8 @@ static bool run_block_image(struct invocation *call)
     if (call->updater->installation->is_observed && !request.only_verifies)
         block_data_prepare(call->simulation, request.script, request.partition->blocks,
                            request.patch_data);
+    if (!request.only_verifies)
+        record_effect(call, EFFECT_IMAGE, request.partition);
     struct applypatch tool = tool_of(call);
     return give_truth(call, block_update_run(&tool, &request));
 }
@@ -140,6 +142,8 @@ static bool run_range_sha1(struct invocation *call)
     if (!block_set_parse(&set, arg(call, 1), call->err))
         return err_wrap(call->err, "range_sha1");
     const char *place = device_partition_name(partition);
+    if (call->simulation->is_importing && !partition->was_written)
+        return give_unknown(call, place);
     if (set.end > block_update_limit(partition))
         return give_failure(call, place, "range_sha1 reads beyond its end");
     struct block_store *store = &call->simulation->blocks;
@@ -182,14 +186,15 @@ static bool run_update_dynamic_partitions(struct invocation *call)
     struct err err;
     if (!super_apply(call->device, blob_text(list), &err))
         return give_failure(call, "super", "%s", err.text);
+    record_effect(call, EFFECT_SUPER, NULL);
     step_mark_done(&tool, MARKER);
     return give_truth(call, true);
 }
 
 static bool run_map_partition(struct invocation *call)
 {
-    struct device_partition *partition = device_partition_by_node(call->device, arg(call, 0));
-    if (!partition || !partition->group || partition->capacity == 0)
+    struct device_partition *partition = super_find_partition(call->device, arg(call, 0));
+    if (!partition || (partition->capacity == 0 && !partition->is_assumed))
         return give_failure(call, "super", "it has no partition %s to map", arg(call, 0));
     partition->is_mapped = true;
     *call->result = edify_owned_text(str_format(MAPPER_DIRECTORY "%s", partition->node));

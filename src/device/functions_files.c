@@ -50,6 +50,7 @@ static bool give_write_result(struct invocation *call, const char *path, int err
     if (error)
         return give_failure(call, path, "it cannot be written: %s", strerror(error));
     check_landing(call, path);
+    record_path(call, path);
     return give_truth(call, true);
 }
 
@@ -109,7 +110,7 @@ static bool run_extract_dir(struct invocation *call)
         int error = extract_entry(call, &store->entries[i], buffer_text(&path));
         if (error)
             return give_write_result(call, buffer_text(&path), error);
-        check_landing(call, buffer_text(&path));
+        give_write_result(call, buffer_text(&path), 0);
     }
     return give_truth(call, true);
 }
@@ -120,6 +121,10 @@ static bool run_delete(struct invocation *call)
     size_t deleted = 0;
     for (size_t i = 0; i < call->count; i++) {
         const char *path = arg(call, i);
+        if (is_recursive)
+            record_removal(call, path);
+        else
+            record_path(call, path);
         int error =
             is_recursive ? vfs_remove_tree(call->device, path) : vfs_unlink(call->device, path);
         deleted += error == 0;
@@ -156,6 +161,7 @@ static bool run_rename(struct invocation *call)
 {
     const char *from = arg(call, 0);
     const char *to = arg(call, 1);
+    record_path(call, from);
     if (!updater_has(call, TRAIT_PLAIN_RENAME)) {
         vfs_make_parents(call->device, to, updater_creation(call, 0700, false));
         if (vfs_find(call->device, to, FOLLOW_LINK) && !vfs_find(call->device, from, FOLLOW_LINK))

@@ -93,6 +93,7 @@ static bool run_set_metadata(struct invocation *call)
                             .labels_symlinks = !updater_has(call, TRAIT_SYMLINKS_TAKE_NO_LABEL)};
     for (size_t i = 1; i < call->count; i += 2)
         read_pair(call, i, &change);
+    record_path(call, arg(call, 0));
     struct inode *inode = vfs_find(call->device, arg(call, 0), KEEP_LINK);
     if (inode)
         apply_change(call->device, inode, &change);
@@ -122,6 +123,7 @@ static bool run_set_perm(struct invocation *call)
     if (!read_numbers(call, NUMBERS, ARRAY_COUNT(NUMBERS), &change))
         return false;
     for (size_t i = ARRAY_COUNT(NUMBERS); i < call->count; i++) {
+        record_path(call, arg(call, i));
         struct inode *inode = vfs_find(call->device, arg(call, i), FOLLOW_LINK);
         if (inode)
             apply_change(call->device, inode, &change);
@@ -141,6 +143,7 @@ static bool run_set_perm_recursive(struct invocation *call)
     if (!read_numbers(call, NUMBERS, ARRAY_COUNT(NUMBERS), &change))
         return false;
     for (size_t i = ARRAY_COUNT(NUMBERS); i < call->count; i++) {
+        record_path(call, arg(call, i));
         struct inode *inode = vfs_find(call->device, arg(call, i), KEEP_LINK);
         if (inode)
             apply_change(call->device, inode, &change);

@@ -151,9 +151,9 @@ static void make_file_system(struct invocation *call, struct device_partition *p
 static bool run_format(struct invocation *call)
 {
     const struct release *release = call->simulation->release;
-    size_t wanted = release && release_has(release, FEATURE_FORMAT_MOUNT_POINT) ? 5 : 4;
-    if (release && call->count != wanted)
-        return err_set(call->err, "format() of this release takes %zu arguments", wanted);
+    if (release && call->count != release->format_arguments)
+        return err_set(call->err, "format() of this release takes %u arguments",
+                       release->format_arguments);
     if (!require_texts(call, 3))
         return false;
     const char *mount_point = call->count > 4 ? arg(call, 4) : NULL;
@@ -169,12 +169,14 @@ static bool run_format(struct invocation *call)
     if (!partition->mount_point)
         partition->mount_point = blob_store_text(call->device->store, mount_point);
     make_file_system(call, partition);
+    record_effect(call, EFFECT_EMPTIES, partition);
     return give_text(call, arg(call, 2));
 }
 
 bool updater_write_image(struct invocation *call, struct device_partition *partition,
                          struct blob *image)
 {
+    record_effect(call, EFFECT_IMAGE, partition);
     return device_write_image(call->device, partition, image) ||
            fault_set(&call->failure, device_partition_name(partition),
                      "an image of %" PRIu64 " bytes does not fit its %" PRIu64, image->size,
@@ -202,6 +204,7 @@ static bool run_wipe_block_device(struct invocation *call)
     struct device_partition *partition = partition_at_path(call->device, arg(call, 0));
     if (!partition)
         return give_failure(call, arg(call, 0), "it is no partition");
+    record_effect(call, EFFECT_EMPTIES, partition);
     device_unmount(call->device, partition);
     device_erase(partition);
     partition->was_written = true;

@@ -29,6 +29,13 @@ static bool give_unknown_firmware(struct invocation *call)
     return give_unknown(call, what);
 }
 
+/* A real device may have a file that the blank one lacks. */
+static bool reads_unknown_file(const struct invocation *call)
+{
+    return call->simulation->is_importing && arg(call, 0)[0] == '/' &&
+           !vfs_find_file(call->device, arg(call, 0));
+}
+
 static bool run_apply_patch(struct invocation *call)
 {
     struct patch_request request = {
@@ -57,6 +64,8 @@ static bool run_apply_patch(struct invocation *call)
 
 static bool run_apply_patch_check(struct invocation *call)
 {
+    if (reads_unknown_file(call))
+        return give_unknown(call, arg(call, 0));
     if (reads_unknown_firmware(call))
         return give_unknown_firmware(call);
     SCOPED_FREE struct source_choice *choices = mem_alloc(call->count - 1, sizeof *choices);
@@ -75,7 +84,8 @@ static bool run_apply_patch_space(struct invocation *call)
 
 static bool run_read_file(struct invocation *call)
 {
-    if (path_is_within(arg(call, 0), "/sys") || path_is_within(arg(call, 0), "/proc")) {
+    if (path_is_within(arg(call, 0), "/sys") || path_is_within(arg(call, 0), "/proc") ||
+        reads_unknown_file(call)) {
         SCOPED_FREE char *what = str_format("read_file of %s", arg(call, 0));
         return give_unknown(call, what);
     }

@@ -1,27 +1,11 @@
 /* run_program. No program runs here, but one that the package should have brought must be there. */
 #include "base/files.h"
-#include "device/functions.h"
+#include "device/programs.h"
 
 #define EXECUTABLE_BITS 0111
-
-/* Many ROMs mount through busybox, and all that they do next depends on it. */
-static void follow_mount_program(struct invocation *call)
-{
-    const char *verb = path_basename(arg(call, 0));
-    if (str_equal(verb, "busybox") && call->count > 1)
-        verb = arg(call, 1);
-    const char *mount_point = arg(call, call->count - 1);
-    struct device_partition *partition = device_partition_for(call->device, mount_point);
-    if (partition && str_equal(verb, "umount"))
-        device_unmount(call->device, partition);
-    if (!str_equal(verb, "mount") || call->count < 2 || mount_point[0] != '/')
-        return;
-    if (!partition && !call->device->has_fstab)
-        partition = device_add_partition(call->device, NULL);
-    if (partition)
-        updater_mount(call, partition, mount_point);
-    fault_free(&call->failure);
-}
+/* The updater gives the status as waitpid does. */
+#define EXIT_DONE "0"
+#define EXIT_FAILED "256"
 
 /* As by "unzip -d /tmp", "chmod 755 /tmp/tool" or "dd of=/tmp/tool". */
 static bool may_be_changed_by_program(const struct updater *updater, const char *path)
@@ -59,15 +43,20 @@ static bool run_program(struct invocation *call)
     check_program(call, arg(call, 0), true);
     if (str_equal(path_basename(arg(call, 0)), "sh") && call->count > 1)
         check_program(call, arg(call, 1), false);
-    follow_mount_program(call);
+    SCOPED_STRINGS words = {0};
+    for (size_t i = 0; i < call->count; i++)
+        strings_add(&words, arg(call, i));
+    enum program_result result = program_follow(call, &words);
+    give_text(call, call->failure.message ? EXIT_FAILED : EXIT_DONE);
+    if (result == PROGRAM_WROTE ||
+        (result == PROGRAM_WROTE_NOTHING && call->simulation->is_importing))
+        return true;
 
-    SCOPED_BUFFER what = {0};
-    buffer_printf(&what, "run_program of %s", arg(call, 0));
-    for (size_t i = 1; i < call->count; i++) {
-        buffer_printf(&what, " %s", arg(call, i));
+    for (size_t i = 1; i < call->count; i++)
         strings_add(&call->updater->program_args, arg(call, i));
-    }
-    return give_unknown(call, buffer_text(&what));
+    SCOPED_FREE char *line = strings_join(&words, " ");
+    SCOPED_FREE char *what = str_format("run_program of %s", line);
+    return give_unknown(call, what);
 }
 
 const struct updater_function PROGRAM_FUNCTIONS[] = {

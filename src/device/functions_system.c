@@ -26,9 +26,19 @@ static bool run_without_effect(struct invocation *call)
     return give_truth(call, true);
 }
 
+/* Recovery does it after the update. */
+static bool run_wipe_cache(struct invocation *call)
+{
+    record_effect(call, EFFECT_UNSIMULATED, NULL);
+    return give_truth(call, true);
+}
+
 static bool give_unknown_prop(struct invocation *call, const char *key)
 {
     if (call->simulation->is_importing) {
+        /* Even a given value stays unknown, so that a check of it is seen. */
+        const char *guess = props_get(call->simulation->guessed_props, key);
+        give_text(call, guess ? guess : "");
         call->result->is_unknown = true;
         return true;
     }
@@ -47,6 +57,8 @@ static bool run_getprop(struct invocation *call)
 {
     const struct simulation *simulation = call->simulation;
     const char *key = arg(call, 0);
+    if (simulation->is_importing)
+        return give_unknown_prop(call, key);
     const char *value = props_get(&simulation->given_props, key);
     if (!value)
         value = props_get(call->updater->props, key);
@@ -55,9 +67,9 @@ static bool run_getprop(struct invocation *call)
     if (is_name_left_to_init(call, key))
         return give_unknown_prop(call, key);
     bool is_from_build = str_starts_with(key, "ro.build.") || str_starts_with(key, "ro.product.");
-    bool is_known_empty =
-        str_equal(key, "ro.boot.slot_suffix") || (is_from_build && simulation->knows_build_props &&
-                                                  !strings_contain(&simulation->oem_keys, key));
+    bool is_known_empty = str_equal(key, "ro.boot.slot_suffix") ||
+                          (is_from_build && simulation->knows_build_props &&
+                           !strings_contain(&simulation->keys_of_phone, key));
     return is_known_empty || give_unknown_prop(call, key);
 }
 
@@ -103,13 +115,13 @@ static bool run_file_getprop(struct invocation *call)
 static bool run_not_simulated(struct invocation *call)
 {
     SCOPED_FREE char *what = str_format("%s()", call->name);
-    return give_unknown(call, what);
+    return give_truth(call, true) && give_unknown(call, what);
 }
 
 static bool run_vendor_function(struct invocation *call)
 {
     SCOPED_FREE char *what = str_format("%s(), which no stock updater has", call->name);
-    return give_unknown(call, what);
+    return give_truth(call, true) && give_unknown(call, what);
 }
 
 static bool open_misc(struct invocation *call)
@@ -147,6 +159,7 @@ static bool run_reboot_now(struct invocation *call)
                           device_holds_image(boot, call->simulation->new_boot);
     if (starts_android && !str_equal(arg(call, 1), "recovery"))
         return err_set(call->err, "reboot_now starts Android, so the update does not go on");
+    record_effect(call, EFFECT_UNSIMULATED, NULL);
     call->updater->is_rebooting = true;
     return err_set(call->err, "restarting");
 }
@@ -159,7 +172,7 @@ const struct updater_function SYSTEM_FUNCTIONS[] = {
     {"ui_print", EVERY_RELEASE, 0, ANY_COUNT, ROLE_PASSIVE, run_ui_print, 0},
     {"show_progress", EVERY_RELEASE, 2, 2, ROLE_PASSIVE, run_progress, 0},
     {"set_progress", EVERY_RELEASE, 1, 1, ROLE_PASSIVE, run_progress, 0},
-    {"wipe_cache", EVERY_RELEASE, 0, 0, ROLE_PASSIVE, run_without_effect, 0},
+    {"wipe_cache", EVERY_RELEASE, 0, 0, ROLE_PASSIVE, run_wipe_cache, 0},
     {"enable_reboot", {21, SDK_NEWEST}, 0, 0, ROLE_PASSIVE, run_without_effect, 0},
     {"getprop", EVERY_RELEASE, 1, 1, ROLE_PASSIVE, run_getprop, 0},
     {"file_getprop", EVERY_RELEASE, 2, 2, ROLE_PASSIVE, run_file_getprop, 0},

@@ -8,6 +8,7 @@
 #include "device/recovery_props.h"
 #include "device/super.h"
 #include "image/fs/ext_read.h"
+#include "model/imported.h"
 
 /* The build whose recovery runs the package. */
 static const struct build *installed_build(struct build_pair builds)
@@ -34,6 +35,17 @@ static void borrow_boot_images(struct simulation *simulation, const struct build
     *recovery = blob_of_image(simulation, images.recovery);
 }
 
+/* A ROM checks what the phone's own recovery says, which its build does not tell. */
+static void forget_checked_props(struct simulation *simulation, const struct build *build)
+{
+    SCOPED_STRINGS keys = props_split(&build->settings, CHECKED_PROPS_SETTING, " ");
+    for (size_t i = 0; i < keys.count; i++) {
+        strings_add(&simulation->keys_of_phone, keys.items[i]);
+        props_set(&simulation->old_recovery_props, keys.items[i], "");
+        props_set(&simulation->new_recovery_props, keys.items[i], "");
+    }
+}
+
 bool provision_simulation(struct simulation *simulation, struct build_pair builds, struct err *err)
 {
     const struct build *installed = installed_build(builds);
@@ -44,12 +56,15 @@ bool provision_simulation(struct simulation *simulation, struct build_pair build
         return true;
     }
     simulation->knows_build_props = true;
-    simulation->oem_keys = props_split(&newest->settings, "oem_fingerprint_properties", " ");
+    simulation->keys_of_phone = props_split(&newest->settings, "oem_fingerprint_properties", " ");
     borrow_boot_images(simulation, builds.source, &simulation->old_boot, &simulation->old_recovery);
     borrow_boot_images(simulation, builds.target, &simulation->new_boot, &simulation->new_recovery);
-    return board_of(newest, &simulation->board, err) &&
-           recovery_props_from_build(installed, &simulation->old_recovery_props, err) &&
-           recovery_props_from_build(newest, &simulation->new_recovery_props, err);
+    if (!board_of(newest, &simulation->board, err) ||
+        !recovery_props_from_build(installed, &simulation->old_recovery_props, err) ||
+        !recovery_props_from_build(newest, &simulation->new_recovery_props, err))
+        return false;
+    forget_checked_props(simulation, newest);
+    return true;
 }
 
 /* A partition is as large as either build says. */
@@ -128,7 +143,8 @@ static bool lay_out_shared_super(struct device *device, struct build_pair builds
             super_ensure_partition(device, row->name);
     }
     const struct volume *vendor = build_volume_of(installed, "vendor");
-    if (vendor && volume_has_flag(vendor, "logical"))
+    bool lacks_row = !vendor && props_is_true(&builds.target->settings, SHARES_SUPER_SETTING);
+    if (lacks_row || (vendor && volume_has_flag(vendor, "logical")))
         super_ensure_partition(device, "vendor");
     return true;
 }

@@ -1,6 +1,7 @@
 #include "device/recovery_props.h"
 
 #include "base/str.h"
+#include "model/imported.h"
 #include "model/init_props.h"
 
 static const char *const PROP_FILES[] = {"RECOVERY/RAMDISK/default.prop",
@@ -42,6 +43,17 @@ static bool add_prop_file(const struct build *build, const char *path, struct pr
     return true;
 }
 
+/* A port's properties are those of the phone that it came from. Its script knows better. */
+static void take_rom_device_name(const struct build *build, struct props *props)
+{
+    SCOPED_STRINGS names = props_split(&build->settings, ONLY_DEVICES_SETTING, ",");
+    const char *own = props_get(props, "ro.product.device");
+    if (names.count == 0 || (own && strings_contain(&names, own)))
+        return;
+    props_set(props, "ro.product.device", names.items[0]);
+    props_set(props, "ro.build.product", names.items[0]);
+}
+
 bool recovery_props_from_build(const struct build *build, struct props *props, struct err *err)
 {
     props_set_all(props, &build->props);
@@ -51,6 +63,7 @@ bool recovery_props_from_build(const struct build *build, struct props *props, s
     }
     props_derive_names(props, &build->release);
     derive_fingerprint(props);
+    take_rom_device_name(build, props);
     return true;
 }
 

@@ -33,13 +33,14 @@ void simulation_close(struct simulation *simulation)
     props_free(&simulation->given_props);
     props_free(&simulation->old_recovery_props);
     props_free(&simulation->new_recovery_props);
-    strings_free(&simulation->oem_keys);
+    strings_free(&simulation->keys_of_phone);
     memo_free(&simulation->patches);
     memo_free(&simulation->made_blocks);
     memo_free(&simulation->parsed);
     memo_free(&simulation->image_files);
     strings_free(&simulation->not_simulated);
     strings_free(&simulation->notes);
+    free(simulation->effects.items);
 }
 
 static void add_line(struct strings *lines, const char *format, va_list arguments)

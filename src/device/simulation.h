@@ -5,7 +5,8 @@
 #include "base/runtime.h"
 #include "base/str.h"
 #include "device/block_store.h"
-#include "edify/parser.h"
+#include "device/effects.h"
+#include "edify/evaluator.h"
 #include "model/board.h"
 
 /* Empty when zeroed. It must not move once it is open. */
@@ -20,12 +21,17 @@ struct simulation {
     const struct board *board;     /* NULL if no build is known */
     /* What the script expects to find on the device is taken on trust. */
     bool is_importing;
+    /* These four are only for that. See flash_options. */
+    struct effect_list effects;
+    const struct props *guessed_props;
+    bool (*decide)(void *decider, const struct edify_branch *branch);
+    void *decider;
 
     /* What getprop answers. Given properties win over those of the recovery that runs. */
     struct props given_props;
     struct props old_recovery_props;
     struct props new_recovery_props;
-    struct strings oem_keys;
+    struct strings keys_of_phone; /* only it knows their values, whatever a build says */
     bool knows_build_props;
 
     /* NULL where there is no such build or image. */

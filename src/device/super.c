@@ -102,9 +102,21 @@ void super_ensure_partition(struct device *device, const char *name)
         add_partition(device, name, DEFAULT_GROUP);
 }
 
+static bool has_room(const struct device *device)
+{
+    return device->partitions.count + device->groups.count < TABLE_ROW_LIMIT;
+}
+
+struct device_partition *super_find_partition(struct device *device, const char *name)
+{
+    if (!find_dynamic(device, name) && device->has_unknown_super && has_room(device))
+        add_partition(device, name, DEFAULT_GROUP)->is_assumed = true;
+    return find_dynamic(device, name);
+}
+
 static struct device_partition *require_partition(const struct operation *op)
 {
-    struct device_partition *partition = find_dynamic(op->device, op->args[0]);
+    struct device_partition *partition = super_find_partition(op->device, op->args[0]);
     if (!partition)
         err_write(op->err, "there is no partition %s", op->args[0]);
     return partition;
@@ -117,6 +129,8 @@ static bool has_group(const struct device *device, const char *name)
 
 static bool require_group(const struct operation *op, const char *name)
 {
+    if (!has_group(op->device, name) && op->device->has_unknown_super && has_room(op->device))
+        add_group(op->device, name, 0);
     return has_group(op->device, name) || err_set(op->err, "there is no group %s", name);
 }
 
@@ -130,7 +144,7 @@ static bool check_new_name(const struct operation *op, bool is_taken)
 {
     if (is_taken)
         return err_set(op->err, "%s is there already", op->args[0]);
-    if (op->device->partitions.count + op->device->groups.count >= TABLE_ROW_LIMIT)
+    if (!has_room(op->device))
         return err_set(op->err, "the table is full");
     return strlen(op->args[0]) <= NAME_LENGTH_LIMIT || err_set(op->err, "the name is too long");
 }
@@ -149,6 +163,7 @@ static bool op_resize(const struct operation *op)
     if (!partition || !read_size(op, &size) || !unmap(op, partition))
         return false;
     bool grows = size > partition->capacity;
+    partition->is_assumed = false;
     partition->capacity = round_up(size, IMAGE_BLOCK_SIZE);
     if (partition->blocks.count > partition->capacity / IMAGE_BLOCK_SIZE)
         block_ids_resize(&partition->blocks, partition->capacity / IMAGE_BLOCK_SIZE);
@@ -176,8 +191,8 @@ static bool op_remove(const struct operation *op)
 
 static bool op_add(const struct operation *op)
 {
-    if (!check_new_name(op, find_dynamic(op->device, op->args[0])) ||
-        !require_group(op, op->args[1]))
+    const struct device_partition *namesake = find_dynamic(op->device, op->args[0]);
+    if (!check_new_name(op, namesake && !namesake->is_assumed) || !require_group(op, op->args[1]))
         return false;
     add_partition(op->device, op->args[0], op->args[1]);
     return true;
@@ -203,6 +218,8 @@ static bool op_add_group(const struct operation *op)
 
 static bool op_resize_group(const struct operation *op)
 {
+    if (!require_group(op, op->args[0]))
+        return false;
     struct partition_group *group = super_find_group(op->device, op->args[0]);
     return group ? read_size(op, &group->size_limit)
                  : err_set(op->err, "there is no group %s", op->args[0]);
@@ -230,6 +247,7 @@ static bool op_remove_all_groups(const struct operation *op)
             return false;
     }
     device->groups.count = 0;
+    device->has_unknown_super = false;
     return true;
 }
 

@@ -12,6 +12,7 @@ void super_ensure_partition(struct device *device, const char *name);
 /* Applies a dynamic_partitions_op_list, whole or not at all. The error gives the line. */
 bool super_apply(struct device *device, const char *operations, struct err *err);
 /* NULL if there is none of that name. */
+struct device_partition *super_find_partition(struct device *device, const char *name);
 struct partition_group *super_find_group(const struct device *device, const char *name);
 
 #endif

@@ -43,6 +43,15 @@ static void record_failure(struct updater *updater, struct invocation *call, boo
                    fault_of(call->line, cause->path, message, cause->expected, cause->found));
 }
 
+static bool has_unknown_argument(const struct edify_call *call)
+{
+    for (size_t i = 0; i < call->count; i++) {
+        if (call->args[i].is_unknown)
+            return true;
+    }
+    return false;
+}
+
 static bool call_function(void *host, const struct edify_call *evaluated,
                           struct edify_value *result, struct err *err)
 {
@@ -61,6 +70,9 @@ static bool call_function(void *host, const struct edify_call *evaluated,
                               .result = result,
                               .err = err};
     updater->device->script_line = call.line;
+    bool may_write = function->role == ROLE_WRITE || str_equal(call.name, "run_program");
+    if (may_write && has_unknown_argument(evaluated))
+        record_effect(&call, EFFECT_GUESSED, NULL);
     if (!function->run(&call)) {
         fault_free(&call.failure);
         return false;
@@ -97,6 +109,12 @@ static struct fault describe_abort(const struct updater *updater, const struct e
     return fault_of(run->aborted_at->start.line, NULL, message, run->expected, run->found);
 }
 
+static bool decide(void *host, const struct edify_branch *branch)
+{
+    const struct simulation *simulation = ((struct updater *)host)->simulation;
+    return simulation->decide(simulation->decider, branch);
+}
+
 static bool run_script(struct updater *updater)
 {
     struct simulation *simulation = updater->simulation;
@@ -107,8 +125,10 @@ static bool run_script(struct updater *updater)
     updater->props = is_new ? &simulation->new_recovery_props : &simulation->old_recovery_props;
     updater->is_rebooting = false;
 
-    SCOPED_EDIFY_RUN run = {
-        .script = &simulation->script, .call_host = call_function, .host = updater};
+    SCOPED_EDIFY_RUN run = {.script = &simulation->script,
+                            .call_host = call_function,
+                            .host = updater,
+                            .decide = simulation->decide ? decide : NULL};
     SCOPED_EDIFY_VALUE result = {0};
     struct err err;
     bool finished = edify_evaluate(&run, &result, &err);

@@ -11,6 +11,7 @@
 #include "device/power_cuts.h"
 #include "device/provision.h"
 #include "device/updater.h"
+#include "model/imported.h"
 
 /* A cut costs about as much as the script and the package are long. */
 #define CUT_WORK_BUDGET 10000000
@@ -265,6 +266,21 @@ static bool open_written_images(struct verifier *verifier, struct fault *fault)
     return true;
 }
 
+/*
+ * A prebuilt vendor image may hold a script for another build's boot image, and so may a ROM whose
+ * kernel was replaced. Such a script fails on every device, and changes nothing.
+ */
+static bool may_have_stale_recovery_script(const struct verifier *verifier)
+{
+    const struct build *target = verifier->builds.target;
+    if (!target)
+        return false;
+    bool needs_no_script =
+        !verifier->simulation.new_recovery || build_partition(target, "recovery")->is_requested;
+    return recovery_patch_obstacle(target) ||
+           (needs_no_script && props_get(&target->settings, IMPORTED_SETTING));
+}
+
 static void check_recovery(struct verifier *verifier)
 {
     static const struct {
@@ -284,9 +300,7 @@ static void check_recovery(struct verifier *verifier)
     if (is_mounted)
         result = first_boot_run(&verifier->simulation, &verifier->started,
                                 verifier->recovery_script, &fault);
-    /* A prebuilt vendor image may hold a script for another build's boot image. */
-    const struct build *target = verifier->builds.target;
-    if (is_mounted && result == FIRST_BOOT_FAILED && target && recovery_patch_obstacle(target))
+    if (is_mounted && result == FIRST_BOOT_FAILED && may_have_stale_recovery_script(verifier))
         result = FIRST_BOOT_NO_SCRIPT;
     conclude(verifier, CHECK_RECOVERY, RESULTS[result].outcome, str_copy(RESULTS[result].summary));
     if (result == FIRST_BOOT_FAILED)

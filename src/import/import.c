@@ -3,14 +3,13 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "import/rom.h"
+#include "import/rom_fstab.h"
 #include "import/rom_input.h"
 #include "input/build_io.h"
 #include "model/attrs/build_attrs.h"
 #include "model/format.h"
 
 #define UPDATER_PATH "OTA/bin/updater"
-#define FSTAB_PATH "RECOVERY/RAMDISK/etc/recovery.fstab"
-#define NEWER_FSTAB_PATH "RECOVERY/RAMDISK/system/etc/recovery.fstab"
 
 static void release_rom(void *object)
 {
@@ -18,8 +17,9 @@ static void release_rom(void *object)
     tree_free(&rom->files);
     tree_free(&rom->loose_files);
     props_free(&rom->settings);
-    props_free(&rom->block_devices);
-    buffer_free(&rom->script_fstab);
+    buffer_free(&rom->script_rows);
+    buffer_free(&rom->yielding_rows);
+    strings_free(&rom->differences);
     zipfile_close(&rom->zip);
     free(rom);
 }
@@ -41,24 +41,12 @@ static bool require_system(const struct rom *rom, struct err *err)
                    rom->build->origin);
 }
 
-static bool add_named_file(struct rom *rom, const char *path, const char *host_path,
-                           struct err *err)
-{
-    struct content content = {0};
-    if (!host_path)
-        return true;
-    if (!content_open_file(&content, host_path, err))
-        return false;
-    tree_put_file(&rom->files, path, content);
-    return true;
-}
-
 static bool settle_updater(struct rom *rom, struct err *err)
 {
     const struct node *installed = tree_find_file(&rom->files, "SYSTEM/bin/updater");
     if (installed && !tree_find(&rom->files, UPDATER_PATH))
         rom_put(rom, UPDATER_PATH, &installed->content);
-    if (!add_named_file(rom, UPDATER_PATH, rom->options->updater, err))
+    if (!rom_put_host_file(rom, UPDATER_PATH, rom->options->updater, err))
         return false;
     struct node *updater = tree_find_file(&rom->files, UPDATER_PATH);
     if (updater)
@@ -67,28 +55,6 @@ static bool settle_updater(struct rom *rom, struct err *err)
         report_warning(rom->runtime,
                        "%s has no updater, so it cannot give a package; see --updater",
                        rom->build->origin);
-    return true;
-}
-
-/* The flag wins, then recovery's own file, then what the script shows. */
-static bool settle_fstab(struct rom *rom, struct err *err)
-{
-    bool is_newer = tree_find_file(&rom->files, NEWER_FSTAB_PATH) != NULL;
-    const struct node *etc = tree_find(&rom->files, "RECOVERY/RAMDISK/etc");
-    const char *path =
-        is_newer || (etc && etc->kind == NODE_SYMLINK) ? NEWER_FSTAB_PATH : FSTAB_PATH;
-    if (!add_named_file(rom, path, rom->options->fstab, err))
-        return false;
-    if (tree_find_file(&rom->files, path))
-        return true;
-    if (rom->script_fstab.size == 0)
-        return err_set(err,
-                       "%s: nothing in it says which partition is where; give the device's "
-                       "recovery.fstab with --fstab",
-                       rom->build->origin);
-    report_detail(rom->runtime, "%s has no recovery.fstab; its script gives:\n%s",
-                  rom->build->origin, buffer_text(&rom->script_fstab));
-    tree_put_file(&rom->files, path, content_of_buffer(&rom->script_fstab));
     return true;
 }
 
@@ -152,6 +118,28 @@ static bool make_build(struct rom *rom, struct err *err)
     return true;
 }
 
+/* They stay with the build, so that each package that is made of it names them. */
+static void store_differences(struct rom *rom)
+{
+    if (rom->lays_out_super && build_shares_super(rom->build))
+        rom_add_difference(rom, "its script removes all dynamic partitions but brings no vendor; "
+                                "packages only resize their own, and leave the others alone");
+    struct buffer text = {0};
+    for (size_t i = 0; i < rom->differences.count; i++)
+        buffer_printf(&text, "%s\n", rom->differences.items[i]);
+    if (text.size > 0)
+        build_put_file(rom->build, ROM_DIFFERENCES_PATH, content_of_buffer(&text));
+}
+
+static bool read_rom(struct rom *rom, const char *path, struct err *err)
+{
+    return read_either_form(rom, path, err) && require_system(rom, err) &&
+           rom_read_boot_images(rom, err) && (!rom->account || rom_finish_package(rom, err)) &&
+           rom_put_host_file(rom, "OTA/android-info.txt", rom->options->android_info, err) &&
+           rom_settle_fstab(rom, err) && settle_updater(rom, err) && settle_settings(rom, err) &&
+           make_build(rom, err);
+}
+
 bool build_import(struct build *build, const char *path, const struct import_options *options,
                   const struct runtime *runtime, struct err *err)
 {
@@ -162,9 +150,12 @@ bool build_import(struct build *build, const char *path, const struct import_opt
     props_set(&rom->settings, "recovery_api_version", "3");
     props_set(&rom->settings, FORMAT_SETTING, FORMAT_CURRENT);
     report_step(runtime, "Reading %s", path);
-    return read_either_form(rom, path, err) && require_system(rom, err) &&
-           rom_read_boot_images(rom, err) &&
-           add_named_file(rom, "OTA/android-info.txt", options->android_info, err) &&
-           settle_fstab(rom, err) && settle_updater(rom, err) && settle_settings(rom, err) &&
-           make_build(rom, err);
+    if (read_rom(rom, path, err)) {
+        store_differences(rom);
+        return true;
+    }
+    /* A branch that was guessed may be the reason. */
+    for (size_t i = 0; i < rom->differences.count; i++)
+        report_warning(runtime, "%s: %s", path, rom->differences.items[i]);
+    return false;
 }

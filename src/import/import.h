@@ -12,6 +12,7 @@
 /* What a ROM may not say. Zeroed, it adds nothing. */
 struct import_options {
     const struct props *settings; /* win over what is found */
+    const struct props *props;    /* of the device, for a script that asks; may be NULL */
     const char *fstab;
     const char *updater;
     const char *android_info;
@@ -22,8 +23,6 @@ struct import_options {
 /* Whether it is a zip that a device installs, or such a zip unpacked, as opposed to a build. */
 bool is_ota_package(const char *path);
 bool zip_is_package(const struct zipfile *zip);
-/* Whether the file is a package that writes the system by blocks. */
-bool is_block_package(const char *path);
 
 /* Free `build` even after a failure. */
 bool build_import(struct build *build, const char *path, const struct import_options *options,

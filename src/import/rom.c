@@ -3,12 +3,29 @@
 #include <inttypes.h>
 
 #include "base/files.h"
+#include "base/name_list.h"
+#include "base/text.h"
 #include "image/fs/ext_read.h"
 #include "image/sparse.h"
+
+#define DIFFERENCE_LIMIT 1000
+#define NAMES_SHOWN 20
+#define WORD_LIMIT 200
 
 void rom_put(struct rom *rom, const char *path, const struct content *content)
 {
     tree_put_file(&rom->files, path, content_borrow(content));
+}
+
+bool rom_put_host_file(struct rom *rom, const char *path, const char *host_path, struct err *err)
+{
+    struct content content = {0};
+    if (!host_path)
+        return true;
+    if (!content_open_file(&content, host_path, err))
+        return false;
+    tree_put_file(&rom->files, path, content);
+    return true;
 }
 
 void rom_put_firmware(struct rom *rom, const char *name, const struct content *content)
@@ -22,6 +39,61 @@ void rom_set_number(struct rom *rom, const char *name, const char *suffix, uint6
     SCOPED_FREE char *key = str_format("%s_%s", name, suffix);
     SCOPED_FREE char *value = str_format("%" PRIu64, number);
     props_set(&rom->settings, key, value);
+}
+
+void rom_add_to_setting(struct rom *rom, const char *key, const char *word)
+{
+    SCOPED_STRINGS words = props_split(&rom->settings, key, " ");
+    strings_add_once(&words, word);
+    SCOPED_FREE char *value = strings_join(&words, " ");
+    props_set(&rom->settings, key, value);
+}
+
+bool rom_is_plain_word(const char *text)
+{
+    for (const char *at = text; *at; at++) {
+        if ((uint8_t)*at <= ' ' || (uint8_t)*at > '~' || strchr("#\"'", *at))
+            return false;
+    }
+    return *text && strlen(text) <= WORD_LIMIT;
+}
+
+bool rom_read_text(const struct rom *rom, const char *name, struct buffer *text, struct err *err)
+{
+    const struct node *node = tree_find_file(&rom->loose_files, name);
+    SCOPED_BUFFER raw = {0};
+    if (node && node->content.size > TEXT_SIZE_LIMIT)
+        return err_set(err, "%s: %s: over the limit of 64 MiB for a text file", rom->build->origin,
+                       name);
+    if (node && !content_load(&node->content, &raw, err))
+        return false;
+    return text_decode(buffer_span(&raw), text, err) ||
+           err_wrap(err, "%s: %s", rom->build->origin, name);
+}
+
+void rom_add_difference(struct rom *rom, const char *format, ...)
+{
+    if (rom->differences.count > DIFFERENCE_LIMIT)
+        return;
+    SCOPED_BUFFER text = {0};
+    SCOPED_BUFFER line = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+    for (size_t i = 0; i < text.size; i++)
+        text.data[i] = text.data[i] == '\n' ? ' ' : text.data[i];
+    buffer_add_printable(&line, buffer_text(&text));
+    strings_add_once(&rom->differences, rom->differences.count < DIFFERENCE_LIMIT
+                                            ? buffer_text(&line)
+                                            : "packages differ from the ROM in still more ways");
+}
+
+void rom_add_differences(struct rom *rom, const char *lead, const struct strings *names)
+{
+    SCOPED_FREE char *list = name_list_format(names, NAMES_SHOWN);
+    if (names->count > 0)
+        rom_add_difference(rom, "%s: %s", lead, list);
 }
 
 static void release_file(void *file)
@@ -43,19 +115,30 @@ static void release_tree(void *tree)
     free(tree);
 }
 
-/* From Android 9 on, the system image may be the device's root, with the system in /system. */
-static void add_image_files(struct rom *rom, const char *name, const struct tree *image)
+static void put_folder(struct rom *rom, const char *folder, const struct subtree *files,
+                       const struct attrs *attrs)
 {
-    struct subtree top = tree_under(image, "top");
-    if (!str_equal(name, "system") || tree_find(image, "top/build.prop") ||
-        !tree_find_file(image, "top/system/build.prop")) {
+    tree_put_subtree(&rom->files, folder, files);
+    attrs_assign(&tree_put_directory(&rom->files, folder)->attrs, attrs);
+}
+
+/* From Android 9 on, the system partition may be the device's root, with the system in /system. */
+void rom_put_files(struct rom *rom, const char *name, const struct tree *tree, const char *top,
+                   const struct attrs *top_attrs)
+{
+    SCOPED_FREE char *inner = path_join(top, "system");
+    SCOPED_FREE char *outer_props = path_join(top, "build.prop");
+    SCOPED_FREE char *inner_props = path_join(inner, "build.prop");
+    struct subtree all = tree_under(tree, top);
+    if (!str_equal(name, "system") || tree_find(tree, outer_props) ||
+        !tree_find_file(tree, inner_props)) {
         SCOPED_FREE char *folder = partition_folder_name(name);
-        tree_put_subtree(&rom->files, folder, &top);
+        put_folder(rom, folder, &all, top_attrs);
         return;
     }
-    struct subtree system = tree_under(image, "top/system");
-    tree_put_subtree(&rom->files, "SYSTEM", &system);
-    tree_put_subtree(&rom->files, "ROOT", &top);
+    struct subtree system = tree_under(tree, inner);
+    put_folder(rom, "SYSTEM", &system, &system.top->attrs);
+    put_folder(rom, "ROOT", &all, top_attrs);
     tree_remove(&rom->files, "ROOT/system");
     attrs_assign(&tree_put_directory(&rom->files, "ROOT/system")->attrs, &system.top->attrs);
 }
@@ -71,7 +154,7 @@ bool rom_read_partition(struct rom *rom, const char *name, const struct virtual_
     build_keep(rom->build, image, release_tree);
     if (!ext_read_tree(&content, image, "top", rom->runtime, err))
         return err_wrap(err, "%s: the image of %s", rom->build->origin, name);
-    add_image_files(rom, name, image);
+    rom_put_files(rom, name, image, "top", &tree_find(image, "top")->attrs);
     SCOPED_FREE char *key = str_format("%s_fs_type", name);
     props_set(&rom->settings, key, ext_type_name(&content));
     return true;

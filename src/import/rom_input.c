@@ -89,11 +89,6 @@ bool is_ota_package(const char *path)
     return package_holds(path, NULL);
 }
 
-bool is_block_package(const char *path)
-{
-    return package_holds(path, SYSTEM_TRANSFER_LIST);
-}
-
 static void release_storage(void *storage)
 {
     storage_close(storage);

@@ -4,9 +4,11 @@
 
 #include "base/files.h"
 #include "base/name_list.h"
+#include "base/text.h"
 #include "input/board_warnings.h"
 #include "model/board.h"
 #include "model/boot/boot_form.h"
+#include "model/imported.h"
 #include "model/known_names.h"
 #include "model/partitions/fs_settings.h"
 
@@ -213,6 +215,19 @@ static void report(const struct build *build, const char *lead, const struct str
         report_warning(runtime, "%s: %s: %s", build->origin, lead, list);
 }
 
+bool warn_of_rom_differences(const struct build *build, const struct runtime *runtime,
+                             struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    if (tree_find_file(&build->tree, ROM_DIFFERENCES_PATH) &&
+        !build_read_text(build, ROM_DIFFERENCES_PATH, &text, err))
+        return false;
+    struct lines lines = lines_of(&text);
+    for (const char *line; (line = lines_next(&lines));)
+        report_warning(runtime, "%s: %s", build->origin, line);
+    return true;
+}
+
 bool build_account(const struct build *build, const struct props *given,
                    const struct runtime *runtime, struct err *err)
 {
@@ -234,5 +249,5 @@ bool build_account(const struct build *build, const struct props *given,
     report(build, "left out of images and packages", &account.left_out, runtime);
     report(build, "left out of any image that otaforge makes, which works without them",
            &account.not_in_images, runtime);
-    return build_warn_of_board(build, runtime, err);
+    return build_warn_of_board(build, runtime, err) && warn_of_rom_differences(build, runtime, err);
 }

@@ -10,6 +10,7 @@
 #include "input/quoted_settings.h"
 #include "model/attrs/build_attrs.h"
 #include "model/format.h"
+#include "model/imported.h"
 #include "model/init_props.h"
 #include "tree/tree_host.h"
 #include "tree/tree_zip.h"
@@ -67,19 +68,33 @@ static bool read_release(struct build *build, struct err *err)
            err_wrap(err, "%s", build->origin);
 }
 
-static bool read_fstab(struct build *build, struct err *err)
+static bool parse_fstab(const struct build *build, const char *path, struct fstab *fstab,
+                        struct err *err)
+{
+    SCOPED_BUFFER bytes = {0};
+    if (!build_read_small_file(build, path, &bytes, err))
+        return false;
+    return fstab_parse(fstab, buffer_span(&bytes), err) ||
+           err_wrap(err, "%s: %s", build->origin, path);
+}
+
+static bool read_recovery_fstab(struct build *build, struct err *err)
 {
     for (size_t i = 0; i < ARRAY_COUNT(FSTAB_PATHS); i++) {
-        if (!tree_find_file(&build->tree, FSTAB_PATHS[i]))
-            continue;
-        SCOPED_BUFFER bytes = {0};
-        if (!build_read_small_file(build, FSTAB_PATHS[i], &bytes, err))
-            return false;
-        if (!fstab_parse(&build->fstab, buffer_span(&bytes), err))
-            return err_wrap(err, "%s: %s", build->origin, FSTAB_PATHS[i]);
-        fstab_choose_rows(&build->fstab, &build->settings);
-        return true;
+        if (tree_find_file(&build->tree, FSTAB_PATHS[i]))
+            return parse_fstab(build, FSTAB_PATHS[i], &build->fstab, err);
     }
+    return true;
+}
+
+static bool read_fstab(struct build *build, struct err *err)
+{
+    SCOPED_FSTAB of_rom = {0};
+    if (!read_recovery_fstab(build, err) || (tree_find_file(&build->tree, ROM_FSTAB_PATH) &&
+                                             !parse_fstab(build, ROM_FSTAB_PATH, &of_rom, err)))
+        return false;
+    fstab_choose_rows(&build->fstab, &build->settings);
+    fstab_override(&build->fstab, &of_rom);
     return true;
 }
 

@@ -6,29 +6,22 @@
 #include "base/name_list.h"
 #include "image/avb_footer.h"
 #include "image/fs/ext_read.h"
+#include "image/fs/fs_magic.h"
 #include "image/sparse.h"
 #include "model/partitions/fs_settings.h"
 #include "model/partitions/standard_partitions.h"
 #include "tree/tree_compare.h"
 
-#define SUPERBLOCK_OFFSET 1024
-#define EROFS_MAGIC 0xE0F5E1E2
-#define F2FS_MAGIC 0xF2F52010
 #define NAMES_SHOWN 10
 
-static bool find_type(struct finished_image *image, const struct content *raw, struct err *err)
+static const char *type_of(const struct content *raw)
 {
-    uint8_t magic[4] = {0};
-    if (raw->size >= SUPERBLOCK_OFFSET + sizeof magic &&
-        !content_read(raw, SUPERBLOCK_OFFSET, magic, sizeof magic, err))
-        return false;
-    if (get_le32(magic) == EROFS_MAGIC)
-        image->type = "EROFS";
-    else if (get_le32(magic) == F2FS_MAGIC)
-        image->type = "f2fs";
-    else if (ext_has_magic(raw))
-        image->type = "ext";
-    return true;
+    const char *type = fs_type_by_magic(raw);
+    if (str_equal(type, "erofs"))
+        return "EROFS";
+    if (str_equal(type, "f2fs"))
+        return type;
+    return ext_has_magic(raw) ? "ext" : NULL;
 }
 
 bool finished_image_open(struct finished_image *image, const struct build *build,
@@ -41,7 +34,8 @@ bool finished_image_open(struct finished_image *image, const struct build *build
         return false;
     struct content raw = virtual_file_content(&image->raw);
     struct avb_footer footer = {0};
-    if (!find_type(image, &raw, err) || !avb_footer_read(&raw, &footer, err))
+    image->type = type_of(&raw);
+    if (!avb_footer_read(&raw, &footer, err))
         return false;
     bool is_ext = str_equal(image->type, "ext");
     image->has_more_data = footer.is_present || (is_ext && raw.size > ext_declared_size(&raw));

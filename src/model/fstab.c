@@ -140,9 +140,9 @@ const struct volume *fstab_find(const struct fstab *fstab, const char *mount_poi
     return NULL;
 }
 
-/* The name under which misc_info.txt has the settings of what is mounted there. */
-static const char *partition_mounted_at(const char *mount_point)
+const char *volume_partition_name(const struct volume *volume)
 {
+    const char *mount_point = volume->mount_point;
     if (str_equal(mount_point, "/") || str_equal(mount_point, "/system_root"))
         return "system";
     return str_equal(mount_point, "/data") ? "userdata" : mount_point + (*mount_point == '/');
@@ -151,7 +151,7 @@ static const char *partition_mounted_at(const char *mount_point)
 /* `first` is the first row for its mount point. */
 static const char *wanted_type(const struct volume *first, const struct props *settings)
 {
-    const char *name = partition_mounted_at(first->mount_point);
+    const char *name = volume_partition_name(first);
     SCOPED_FREE char *key = str_format("%s_fs_type", name);
     const char *common = props_get(settings, "fs_type");
     if (props_get(settings, key))
@@ -203,8 +203,49 @@ const struct volume *fstab_find_partition(const struct fstab *fstab, const char 
     return volume;
 }
 
+static void replace_text(char **text, const char *replacement)
+{
+    free(*text);
+    *text = str_copy(replacement);
+}
+
+static void override_row(struct volume *row, const struct volume *wins)
+{
+    replace_text(&row->device, wins->device);
+    if (!row->fs_type || !str_equal(wins->fs_type, FSTAB_ANY_TYPE))
+        replace_text(&row->fs_type, wins->fs_type);
+    if (wins->length != 0)
+        row->length = wins->length;
+    /* The row's other flags stay, since they say how the device checks the partition. */
+    SCOPED_STRINGS own = str_split(row->flags, ",;");
+    SCOPED_STRINGS flags = str_split(wins->flags, ",;");
+    for (size_t i = 0; i < own.count; i++) {
+        if (!str_equal(own.items[i], "logical"))
+            strings_add_once(&flags, own.items[i]);
+    }
+    free(row->flags);
+    row->flags = strings_join(&flags, ",");
+}
+
+void fstab_override(struct fstab *fstab, const struct fstab *wins)
+{
+    for (size_t i = 0; i < wins->count; i++) {
+        const struct volume *row = &wins->items[i];
+        const struct volume *own = fstab_find_partition(fstab, volume_partition_name(row));
+        size_t index = own ? (size_t)(own - fstab->items) : fstab->count;
+        if (!own)
+            LIST_PUSH(fstab, (struct volume){.mount_point = str_copy(row->mount_point),
+                                             .mount_options = str_copy(row->mount_options),
+                                             .flags = str_copy("")});
+        override_row(&fstab->items[index], row);
+    }
+}
+
 const char *volume_medium(const struct volume *volume)
 {
+    /* Rockchip's updater reaches ext4 on its NAND so. */
+    if (str_starts_with(volume->fs_type, "ext") && volume_has_flag(volume, "mtd"))
+        return "MTD";
     for (size_t i = 0; i < ARRAY_COUNT(MEDIA); i++) {
         if (str_equal(MEDIA[i].fs_type, volume->fs_type))
             return MEDIA[i].medium;

@@ -4,6 +4,9 @@
 
 #include "model/props.h"
 
+/* For a file system whose type is not known. */
+#define FSTAB_ANY_TYPE "auto"
+
 struct volume {
     char *mount_point;
     char *fs_type; /* "ext4", "yaffs2", ...; "emmc" or "mtd" for a raw partition */
@@ -29,6 +32,11 @@ bool fstab_parse(struct fstab *fstab, struct span raw, struct err *err);
  * row of the type that `settings` (a misc_info.txt) gives the partition in front of the others.
  */
 void fstab_choose_rows(struct fstab *fstab, const struct props *settings);
+/*
+ * Gives each partition the device and the type that `wins` has for it, and the length if that has
+ * one. Rows that `fstab` lacks are added.
+ */
+void fstab_override(struct fstab *fstab, const struct fstab *wins);
 /* The first row for a mount point, or NULL. In a build, that is the row of the build's type. */
 const struct volume *fstab_find(const struct fstab *fstab, const char *mount_point);
 /* The same by a partition's name, such as "userdata". */
@@ -42,6 +50,8 @@ const char *volume_medium(const struct volume *volume);
 /* Whether it holds an image and no file system. */
 bool volume_is_raw(const struct volume *volume);
 bool fs_type_is_raw(const char *fs_type);
+/* The name under which misc_info.txt has its settings: "userdata" for /data. */
+const char *volume_partition_name(const struct volume *volume);
 bool volume_has_flag(const struct volume *volume, const char *flag);
 
 #endif

@@ -8,6 +8,7 @@ static const struct known_name SETTINGS[] = {
      "The transfer list versions that the updater takes"},
     {"multistage_support use_set_metadata", DESCRIBES_DEVICE,
      "Whether the updater has two-step packages, and set_metadata"},
+    {"format_arguments", DESCRIBES_DEVICE, "How many arguments the updater's format takes: 3 to 5"},
     {"verity avb_enable board_avb_enable", DESCRIBES_DEVICE,
      "true: the images need verity or AVB data, so only finished ones are used. false: the device "
      "does not check, whatever its fstab says"},
@@ -44,6 +45,8 @@ static const struct known_name SETTINGS[] = {
     {"use_dynamic_partitions dynamic_partition_list super_partition_groups super_partition_size "
      "super_*_group_size super_*_partition_list",
      HONOURED, "The dynamic partitions and their groups"},
+    {"shares_super", HONOURED,
+     "true: packages only resize the build's dynamic partitions, and leave the others alone"},
     {"dynamic_partition_retrofit", HONOURED,
      "A full package that cannot create the table of dynamic partitions gets a warning"},
 
@@ -70,6 +73,14 @@ static const struct known_name SETTINGS[] = {
     {"product_name_suffix", HONOURED, "Follows the product in the names that otapackage gives"},
     {"tool_extensions", HONOURED, "Where the device's releasetools.py is"},
     {"ota_override_device ota_override_prop", HONOURED, "One build for several models"},
+    {"ota_only_devices", HONOURED,
+     "The device names that packages take, in place of the build's own; joined by commas"},
+    {"ota_checked_props", HONOURED, "The properties that META/rom_checks.edify reads"},
+    {"ota_partitions", HONOURED,
+     "Packages write these partitions too, such as dtbo; an incremental only those that changed"},
+    {"NAME_radio_file", HONOURED, "The file in RADIO/ that is this partition's image"},
+    {"ota_clear_by_deleting", HONOURED,
+     "A full file-based package deletes the old files, and formats no file system"},
     {"ota_backuptool", HONOURED, "The default for --backup"},
     {"allow_non_ab", HONOURED, "An A/B build also takes --force_non_ab"},
     {"board_non_ab_ota_disable_compression", HONOURED,
@@ -131,6 +142,8 @@ static const struct known_name TARGET_FILES[] = {
      "META/ab_partitions.txt META/file_contexts META/file_contexts.bin META/filesystem_config.txt "
      "META/NAME_filesystem_config.txt META/root_filesystem_config.txt",
      HONOURED, "Settings, keys, hooks, labels and modes"},
+    {"META/rom_checks.edify META/rom.fstab META/rom_differences.txt", HONOURED,
+     "What an imported ROM checks, where it writes, and what it does that packages do not"},
     {"OTA/bin OTA/android-info*.txt OTA/recovery-two-step.img", HONOURED,
      "The updater, and what hooks, fastboot and two-step packages read"},
     {"OTA/scatter.txt OTA/ota_scatter.txt OTA/SEC_VER.txt OTA/parameter OTA/flash", HONOURED,
@@ -182,6 +195,7 @@ static const struct known_name PRODUCT[] = {
 static const struct known_name FSTAB_FLAGS[] = {
     {"length logical verify avb formattable voldmanaged", HONOURED,
      "The size to format with, dynamic partitions, and what the device checks or formats itself"},
+    {"mtd", HONOURED, "Scripts reach this ext file system as MTD, as some of Rockchip's ROMs do"},
     {"slotselect", HONOURED, "From Android 11, scripts add the suffix of the running slot"},
     {"slotselect_other", LEFT_OUT, "No package writes the other slot"},
     {"defaults default wait check nofail latemount first_stage_mount recoveryonly nonremovable "

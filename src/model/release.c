@@ -86,6 +86,18 @@ static const struct {
     [FEATURE_APK_SIGNATURE_V3] = {{28, SDK_NEWEST}, NULL},
 };
 
+/* A ROM may bring an updater that is older than its system. That of Android 2.3 takes three. */
+static bool read_format_arguments(struct release *release, const struct props *settings,
+                                  struct err *err)
+{
+    const char *text = settings ? props_get(settings, "format_arguments") : NULL;
+    uint64_t count = release_has(release, FEATURE_FORMAT_MOUNT_POINT) ? 5 : 4;
+    if (text && (!str_to_number(text, 10, &count) || count < 3 || count > 5))
+        return err_set(err, "misc_info.txt: format_arguments is %.40s, and not 3, 4 or 5", text);
+    release->format_arguments = (unsigned)count;
+    return true;
+}
+
 bool release_for_sdk(struct release *release, int sdk, const struct props *settings,
                      struct err *err)
 {
@@ -100,7 +112,7 @@ bool release_for_sdk(struct release *release, int sdk, const struct props *setti
         release->features[i] =
             overridden ? props_is_true(settings, key) : release_within(release, FEATURES[i].range);
     }
-    return true;
+    return read_format_arguments(release, settings, err);
 }
 
 void release_warn_if_unknown(const struct release *release, const char *origin,

@@ -95,6 +95,7 @@ struct release {
     int sdk;          /* as the build states it, so it may be past SDK_NEWEST */
     const char *name; /* "4.4" */
     bool features[FEATURE_COUNT];
+    unsigned format_arguments; /* how many the updater's format() takes */
 };
 
 /*

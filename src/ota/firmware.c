@@ -44,7 +44,7 @@ static void add_packaged_files(struct ota_job *job, const struct board *board)
 bool script_install_firmware(struct ota_job *job, struct err *err)
 {
     const struct board *board = NULL;
-    if (!board_of(job->new, &board, err))
+    if (!board_of(job->new, &board, err) || !script_install_requested_images(job, err))
         return false;
     const struct props *images = &job->options->images_to_install;
     for (size_t i = 0; i < images->count; i++) {

@@ -1,5 +1,6 @@
 #include "ota/identity.h"
 
+#include "model/imported.h"
 #include "ota/oem.h"
 
 /* What LineageOS's makefile passes for a device that has no other names. */
@@ -29,6 +30,10 @@ static bool find_device(struct build_identity *identity, const struct build *bui
         name = props_get(&identity->props, "ro.build.product");
     if (!name && identity->other_devices.count > 0)
         name = identity->other_devices.items[0];
+    /* A port keeps the name of the phone that it came from, and must not install there. */
+    SCOPED_STRINGS only = props_split(&build->settings, ONLY_DEVICES_SETTING, ",");
+    if (only.count > 0 && !strings_contain(&only, name ? name : ""))
+        name = only.items[0];
     if (!name)
         return err_set(err,
                        "%s: the system's build.prop has no ro.product.device; add it, or name the "
@@ -96,6 +101,8 @@ bool identify_build(struct build_identity *identity, const struct build *build,
                     struct err *err)
 {
     SCOPED_STRINGS listed_devices = props_split(&build->settings, "ota_override_device", ", ");
+    SCOPED_STRINGS only_devices = props_split(&build->settings, ONLY_DEVICES_SETTING, ",");
+    add_other_devices(identity, &only_devices);
     add_other_devices(identity, &listed_devices);
     add_other_devices(identity, &options->device_names);
     props_set_all(&identity->props, &build->props);

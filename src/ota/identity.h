@@ -14,7 +14,7 @@ struct build_identity {
     uint64_t timestamp;
     /* The device and the fingerprint, with those that boot variables lead to. */
     struct device_identities variants;
-    struct strings other_devices; /* from ota_override_device and --override_device */
+    struct strings other_devices; /* from the settings and --override_device */
 };
 
 /* Free `identity` even after a failure. */

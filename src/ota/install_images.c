@@ -4,6 +4,7 @@
 
 #include "base/files.h"
 #include "image/sparse.h"
+#include "model/imported.h"
 #include "model/partitions/partition_sizes.h"
 #include "ota/raw_partitions.h"
 #include "ota/script_steps.h"
@@ -52,7 +53,10 @@ static const struct node *find_stored_image(const struct build *build,
 {
     const struct partition *partition = build_partition(build, write->partition);
     const struct node *image = partition ? partition_stored_image(build, partition) : NULL;
-    if (image && str_equal(path_basename(image->path), write->entry_name))
+    SCOPED_FREE char *usual_name = str_format("%s.img", write->partition);
+    bool names_partition = partition && partition->is_requested &&
+                           str_equal(path_basename(write->entry_name), usual_name);
+    if (image && (names_partition || str_equal(path_basename(image->path), write->entry_name)))
         return image;
     return find_in_radio(build, write->entry_name);
 }
@@ -115,13 +119,15 @@ static bool find_in_fstab(const struct ota_job *job, struct image_write *write, 
     return true;
 }
 
-/* The partition of the build that the fstab puts on this device, or NULL. */
+/* The partition that the fstab puts on this device, or NULL. A flag may replace a requested image.
+ */
 static const char *owner_of(const struct ota_job *job, const char *device)
 {
     for (size_t i = 0; i < job->new->partitions.count; i++) {
         const struct partition *partition = &job->new->partitions.items[i];
         const struct volume *volume = build_volume_of(job->installed, partition->name);
-        if (volume && str_equal(volume->device, device))
+        bool is_replaceable = partition->is_requested && partition->writer == WRITTEN_ON_REQUEST;
+        if (volume && str_equal(volume->device, device) && !is_replaceable)
             return partition->name;
     }
     return NULL;
@@ -185,14 +191,89 @@ static bool add_entry(struct ota_job *job, const struct image_write *write, stru
     return is_same || err_set(err, "the package has another %s", write->entry_name);
 }
 
+static bool add_write(struct ota_job *job, const struct image_write *write, struct err *err)
+{
+    if (!add_entry(job, write, err))
+        return false;
+    edify_print(&job->script, "Writing %s...", write->partition);
+    if (!volume_is_raw(&write->volume))
+        script_unmount_if_mounted(job, write->volume.mount_point);
+    return script_write_entry(job, &write->volume, write->entry_name, err);
+}
+
 bool script_install_image(struct ota_job *job, const char *name, const char *device,
                           struct err *err)
 {
     SCOPED_IMAGE_WRITE write = {0};
-    if (!plan_write(job, name, device, &write, err) || !add_entry(job, &write, err))
+    return plan_write(job, name, device, &write, err) && add_write(job, &write, err);
+}
+
+static bool flag_names(const struct ota_job *job, const char *partition)
+{
+    const struct volume *volume = build_volume_of(job->new, partition);
+    const struct props *images = &job->options->images_to_install;
+    for (size_t i = 0; i < images->count; i++) {
+        SCOPED_IMAGE_WRITE write = {0};
+        set_names(job->new, &write, images->items[i].key);
+        if (str_equal(write.partition, partition) ||
+            (volume && str_equal(volume->device, images->items[i].value)))
+            return true;
+    }
+    return props_get(&job->options->firmware, partition) != NULL;
+}
+
+/* Only a build that asked for the image too has surely put it on devices. */
+static bool devices_hold(const struct ota_job *job, const struct image_write *write, bool *hold,
+                         struct err *err)
+{
+    const struct partition *old = job->old ? build_partition(job->old, write->partition) : NULL;
+    const struct node *stored = old ? partition_stored_image(job->old, old) : NULL;
+    *hold = false;
+    return !stored || !old->is_requested ||
+           contents_equal(&stored->content, &write->image, hold, err);
+}
+
+/* Two partitions, such as a boot loader and its backup, may share a file of RADIO/. */
+static void name_entry(struct image_write *write, const struct build *build,
+                       const struct partition *partition)
+{
+    const char *radio_file = partition_setting(build, partition, "radio_file");
+    free(write->entry_name);
+    write->entry_name = radio_file && is_valid_entry_name(radio_file)
+                            ? path_join("radio", radio_file)
+                            : str_format("%s.img", partition->name);
+}
+
+static bool install_requested(struct ota_job *job, const struct partition *partition,
+                              struct err *err)
+{
+    SCOPED_IMAGE_WRITE write = {.partition = str_copy(partition->name),
+                                .entry_name = str_format("%s.img", partition->name)};
+    bool is_held = false;
+    if (!find_image(job, &write, err) || !devices_hold(job, &write, &is_held, err))
         return false;
-    edify_print(&job->script, "Writing %s...", write.partition);
-    if (!volume_is_raw(&write.volume))
-        script_unmount_if_mounted(job, write.volume.mount_point);
-    return script_write_entry(job, &write.volume, write.entry_name, err);
+    if (is_held)
+        return true;
+    name_entry(&write, job->new, partition);
+    return check_image(job, &write, err) && find_in_fstab(job, &write, err) &&
+           add_write(job, &write, err);
+}
+
+bool script_install_requested_images(struct ota_job *job, struct err *err)
+{
+    /* In the setting's order, which is that of the ROM that it may come from. */
+    SCOPED_STRINGS names = props_split(&job->new->settings, REQUESTED_PARTITIONS_SETTING, " \t,");
+    for (size_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        const struct partition *partition = build_partition(job->new, name);
+        if (!partition)
+            return err_set(err,
+                           "%s: " REQUESTED_PARTITIONS_SETTING ": \"%s\" is no partition's name",
+                           job->new->origin, name);
+        bool is_written_anyway = package_updates(job, partition) || flag_names(job, name) ||
+                                 (job->options->two_step && str_equal(name, "recovery"));
+        if (!is_written_anyway && !install_requested(job, partition, err))
+            return err_wrap(err, REQUESTED_PARTITIONS_SETTING " has %s", name);
+    }
+    return true;
 }

@@ -14,5 +14,7 @@ bool check_images_to_install(const struct ota_job *job, struct err *err);
  */
 bool script_install_image(struct ota_job *job, const char *name, const char *device,
                           struct err *err);
+/* Writes the partitions that the build itself requests, unless devices hold their images. */
+bool script_install_requested_images(struct ota_job *job, struct err *err);
 
 #endif

@@ -113,11 +113,20 @@ static bool unpack_tools(struct ota_job *job, struct err *err)
     return true;
 }
 
+/* An imported ROM that deletes them from its system has them in OTA/bin. */
+static const struct node *find_old_tool(const struct ota_job *job, const char *name)
+{
+    SCOPED_FREE char *in_system = path_join("SYSTEM/bin", name);
+    SCOPED_FREE char *aside = path_join("OTA/bin", name);
+    const struct node *file = tree_find_file(&job->new->tree, in_system);
+    return file ? file : tree_find_file(&job->new->tree, aside);
+}
+
 static bool has_old_backuptool(const struct ota_job *job)
 {
     return !ota_has_entry(job, "install/" BACKUPTOOL) &&
            release_has(&job->new->release, FEATURE_FILE_PACKAGES) &&
-           tree_find_file(&job->new->tree, "SYSTEM/" BACKUPTOOL);
+           find_old_tool(job, OLD_BACKUPTOOL_FILES[0]);
 }
 
 static bool has_backuptool(const struct ota_job *job)
@@ -139,14 +148,15 @@ bool keeps_add_ons(const struct ota_job *job)
 static void unpack_old_backuptool(struct ota_job *job)
 {
     for (size_t i = 0; i < ARRAY_COUNT(OLD_BACKUPTOOL_FILES); i++) {
-        SCOPED_FREE char *path = str_format("SYSTEM/bin/%s", OLD_BACKUPTOOL_FILES[i]);
-        SCOPED_FREE char *entry = str_format("system/bin/%s", OLD_BACKUPTOOL_FILES[i]);
-        SCOPED_FREE char *copy = str_format("/tmp/%s", OLD_BACKUPTOOL_FILES[i]);
-        const struct node *file = tree_find_file(&job->new->tree, path);
+        const char *name = OLD_BACKUPTOOL_FILES[i];
+        const struct node *file = find_old_tool(job, name);
         if (!file)
             continue;
+        bool is_in_system = path_is_within(file->path, "SYSTEM");
+        SCOPED_FREE char *entry = path_join(is_in_system ? "system/bin" : "backuptool", name);
+        SCOPED_FREE char *copy = path_join("/tmp", name);
         /* A full file-based package has every file of the system anyway. */
-        if (job->uses_blocks)
+        if (job->uses_blocks || !is_in_system)
             ota_add_entry(job, entry, content_borrow(&file->content));
         edify_add(&job->script, "package_extract_file(%s, %s)", entry, copy);
         edify_or_abort(&job->script, "Cannot write %s.", copy);

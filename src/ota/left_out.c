@@ -1,9 +1,13 @@
 #include "ota/left_out.h"
 
 #include "base/files.h"
+#include "base/name_list.h"
 #include "model/board.h"
 #include "ota/extensions.h"
 #include "ota/install_images.h"
+
+#define RADIO_WARNING_LIMIT 10
+#define NAMES_SHOWN 100
 
 static bool is_unchanged(const struct ota_job *job, const struct node *image, bool *unchanged,
                          struct err *err)
@@ -92,7 +96,7 @@ static bool warn_of_partitions(const struct ota_job *job, struct err *err)
         const struct partition *partition = &job->new->partitions.items[i];
         bool belongs_in_update =
             partition->writer == WRITTEN_BY_PACKAGE || partition->writer == WRITTEN_ON_REQUEST;
-        if (belongs_in_update && !package_updates(job, partition) &&
+        if (belongs_in_update && !partition->is_requested && !package_updates(job, partition) &&
             !warn_of_partition(job, partition, err))
             return false;
     }
@@ -113,6 +117,8 @@ static bool is_carried(const struct ota_job *job, const struct node *image)
 static bool warn_of_radio_files(const struct ota_job *job, struct err *err)
 {
     struct subtree radio = tree_under(&job->new->tree, "RADIO");
+    SCOPED_STRINGS rest = {0};
+    size_t count = 0;
     for (size_t i = 0; i < radio.count; i++) {
         const struct node *image = radio.nodes[i];
         bool unchanged = false;
@@ -121,9 +127,15 @@ static bool warn_of_radio_files(const struct ota_job *job, struct err *err)
             continue;
         if (!is_unchanged(job, image, &unchanged, err))
             return false;
-        if (!unchanged)
+        if (!unchanged && count++ < RADIO_WARNING_LIMIT)
             warn_of_image(job, image);
+        else if (!unchanged)
+            strings_add(&rest, image->path);
     }
+    SCOPED_FREE char *list = name_list_format(&rest, NAMES_SHOWN);
+    if (rest.count > 0)
+        report_warning(job->runtime, "%s: nor are these in the package: %s", job->new->origin,
+                       list);
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "ota/package_builds.h"
 
 #include "assemble/assemble.h"
+#include "model/imported.h"
 #include "model/partitions/fs_settings.h"
 
 /* Changing one file of such a partition keeps it from being mounted. */
@@ -15,12 +16,25 @@ static bool has_hash_tree(const struct build *build)
     return false;
 }
 
+static bool was_imported_from(const struct build *build, const char *form)
+{
+    return build && str_equal(props_get(&build->settings, IMPORTED_SETTING), form);
+}
+
+/* Files written over such a ROM would break its verified boot, and its next block update. */
+static bool continues_block_rom(const struct build *new, const struct build *old)
+{
+    return was_imported_from(new, "blocks") && !was_imported_from(old, "files") &&
+           release_has(&new->release, FEATURE_BLOCK_PACKAGES) &&
+           (!old || release_has(&old->release, FEATURE_BLOCK_PACKAGES));
+}
+
 bool package_uses_blocks(const struct ota_options *options, const struct build *new,
                          const struct build *old)
 {
     const struct build *updater = old && options->downgrade ? old : new;
     return options->block || !release_has(&updater->release, FEATURE_FILE_PACKAGES) ||
-           has_hash_tree(new);
+           has_hash_tree(new) || continues_block_rom(new, old);
 }
 
 static bool check_takes_blocks(const struct build *build, struct err *err)
@@ -36,7 +50,7 @@ static bool check_old_takes_blocks(const struct build *old, struct err *err)
 {
     if (!check_takes_blocks(old, err))
         return false;
-    if (str_equal(props_get(&old->settings, "imported_from"), "files") &&
+    if (was_imported_from(old, "files") &&
         !partition_stored_image(old, build_partition(old, "system")))
         return err_set(err,
                        "%s installs files, so no two devices hold the same blocks of it; ship a "

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
+#include "model/imported.h"
 #include "ota/extensions.h"
 #include "ota/oem.h"
 
@@ -23,7 +24,7 @@ static void check_device_name(struct ota_job *job)
     SCOPED_STRINGS names = {0};
     add_names(&names, &ota_installed_identity(job)->variants.devices);
     add_names(&names, &job->new_identity.variants.devices);
-    if (product)
+    if (product && !props_get(&job->new->settings, ONLY_DEVICES_SETTING))
         strings_add_once(&names, product);
     add_names(&names, &job->new_identity.other_devices);
 
@@ -37,6 +38,28 @@ static void check_device_name(struct ota_job *job)
     edify_add(&job->script, "    abort(%s + getprop(\"ro.product.device\") + \".\");\n", message);
 }
 
+/* Checks such as "this name or that model" take devices that the build's name alone would not. */
+static bool rom_checks_name_itself(const struct ota_job *job)
+{
+    const struct props *settings = &job->new->settings;
+    SCOPED_STRINGS keys = props_split(settings, CHECKED_PROPS_SETTING, " ");
+    return tree_find_file(&job->new->tree, ROM_CHECKS_PATH) &&
+           !props_get(settings, ONLY_DEVICES_SETTING) &&
+           (strings_contain(&keys, "ro.product.device") ||
+            strings_contain(&keys, "ro.build.product"));
+}
+
+static bool add_rom_checks(struct ota_job *job, struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    if (!tree_find_file(&job->new->tree, ROM_CHECKS_PATH))
+        return true;
+    if (!build_read_text(job->new, ROM_CHECKS_PATH, &text, err))
+        return false;
+    return edify_add_script(&job->script, buffer_span(&text), err) ||
+           err_wrap(err, "%s: " ROM_CHECKS_PATH, job->new->origin);
+}
+
 bool script_check_device(struct ota_job *job, struct err *err)
 {
     if (!job->old && !job->options->no_prereq)
@@ -45,11 +68,11 @@ bool script_check_device(struct ota_job *job, struct err *err)
                   "    abort(\"This package is older than the installed build, of \" + "
                   "getprop(\"ro.build.date\") + \".\");\n",
                   job->new_identity.timestamp);
-    if (!build_oem_properties(job->new))
-        check_device_name(job);
-    else if (!script_check_oem(job, err))
+    if (build_oem_properties(job->new) && !script_check_oem(job, err))
         return false;
-    return ota_run_hook(job, HOOK_ASSERTIONS, err);
+    if (!build_oem_properties(job->new) && !rom_checks_name_itself(job))
+        check_device_name(job);
+    return add_rom_checks(job, err) && ota_run_hook(job, HOOK_ASSERTIONS, err);
 }
 
 void script_print_builds(struct ota_job *job)
@@ -122,8 +145,9 @@ bool script_format(struct ota_job *job, const char *mount_point, struct err *err
     script_unmount_if_mounted(job, mount_point);
     edify_add(&job->script, "format(%s, %s, ", volume->fs_type, volume_medium(volume));
     script_add_device(job, volume);
-    edify_add(&job->script, ", %s", length);
-    if (release_has(&job->updater->release, FEATURE_FORMAT_MOUNT_POINT))
+    if (job->updater->release.format_arguments >= 4)
+        edify_add(&job->script, ", %s", length);
+    if (job->updater->release.format_arguments >= 5)
         edify_add(&job->script, ", %s", mount_point);
     edify_add(&job->script, ")");
     edify_or_abort(&job->script, "Cannot format %s.", mount_point);

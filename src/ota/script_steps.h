@@ -7,7 +7,7 @@
 /* Where the updater keeps the source of the patch under way, when it must. */
 #define SAVED_SOURCE "/cache/saved.file"
 
-/* The device's name or OEM properties, a full package's date, and the extensions' assertions. */
+/* The device's name or OEM properties, a full package's date, a ROM's checks, and the hooks'. */
 bool script_check_device(struct ota_job *job, struct err *err);
 void script_print_builds(struct ota_job *job);
 /* For `job->cache_needed`. */

@@ -164,9 +164,10 @@ vendor.flash_tz("tz.img");
 TEXT
     zip -q new.zip firmware-update/modem.bin tz.img "$SCRIPT"
     expect_status 0 otaforge ota -k "$TESTKEY" -i old.zip new.zip inc.zip
-    assert_has "$OUTPUT" "modem.bin is not in the package" "tz.img is not in the package" flash_tz
+    assert_has "$OUTPUT" "tz.img is not in the package" flash_tz
+    assert_has "$(script_of inc.zip)" 'modem.bin", "/dev/block/modem")'
     expect_status 0 otaforge import new.zip tf.zip
-    assert_has "$OUTPUT" "firmware-update/modem.bin, tz.img"
+    assert_has "$OUTPUT" "or a flag: tz.img"
     unzip -p tf.zip RADIO/tz.img | cmp - tz.img
 }
 

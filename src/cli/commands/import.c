@@ -7,18 +7,30 @@
 static const struct flag FLAGS[] = {
     {0, "set", "KEY=VALUE", "a setting of misc_info.txt, such as cache_size; may be repeated"},
     {0, "fstab", "FILE", "recovery.fstab, if the ROM does not give it away"},
+    {0, "prop", "KEY=VALUE",
+     "a property of the device, if the script depends on it; may be repeated"},
     {0, "updater", "FILE", "the updater program, which a folder of images lacks"},
     {0, "android_info", "FILE", "android-info.txt, for a zip that `fastboot update` takes"},
     {0, "trust_input", NULL, "follow symlinks that lead out of the ROM's folder"},
     {0},
 };
 
+static bool packages_write(const struct build *build, const struct node *file)
+{
+    for (size_t i = 0; i < build->partitions.count; i++) {
+        const struct partition *partition = &build->partitions.items[i];
+        if (partition->is_requested && partition_stored_image(build, partition) == file)
+            return true;
+    }
+    return false;
+}
+
 static void warn_of_firmware(const struct build *build, const struct runtime *runtime)
 {
     struct subtree radio = tree_under(&build->tree, "RADIO");
     SCOPED_STRINGS names = {0};
     for (size_t i = 0; i < radio.count; i++) {
-        if (radio.nodes[i]->kind == NODE_FILE)
+        if (radio.nodes[i]->kind == NODE_FILE && !packages_write(build, radio.nodes[i]))
             strings_add(&names, subtree_path(&radio, radio.nodes[i]));
     }
     SCOPED_FREE char *list = strings_join(&names, ", ");

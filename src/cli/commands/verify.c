@@ -26,12 +26,7 @@ static bool read_props(struct call *call, struct props *props, struct err *err)
         return false;
     if (oem_path && !props_parse(props, buffer_span(&oem), PROPS_ANDROID, err))
         return err_wrap(err, "%s", oem_path);
-    SCOPED_STRINGS pairs = flag_values(call, "prop");
-    for (size_t i = 0; i < pairs.count; i++) {
-        if (!props_parse_pair(props, pairs.items[i], err))
-            return usage_error(call, err_wrap(err, "--prop"));
-    }
-    return true;
+    return read_pair_flags(call, "prop", props, err);
 }
 
 static bool read_options(struct call *call, struct verify_options *options, struct err *err)

@@ -2,6 +2,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "model/build.h"
+#include "model/imported.h"
 #include "model/partitions/standard_partitions.h"
 #include "model/partitions/verification.h"
 
@@ -19,6 +20,10 @@ static const struct {
 };
 
 static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES", "BOOTABLE_IMAGES"};
+
+static const char *const PARTITION_LISTS[] = {"custom_images_partition_list",
+                                              "avb_custom_images_partition_list",
+                                              REQUESTED_PARTITIONS_SETTING};
 
 /* The file systems of which builds have images. */
 static const char *const IMAGE_TYPES[] = {"ext2",  "ext3",     "ext4",   "f2fs",
@@ -46,6 +51,12 @@ static struct strings dynamic_names(const struct build *build)
 static bool is_dynamic(const struct build *build, const char *name)
 {
     SCOPED_STRINGS names = dynamic_names(build);
+    return strings_contain(&names, name);
+}
+
+static bool is_requested(const struct build *build, const char *name)
+{
+    SCOPED_STRINGS names = props_split(&build->settings, REQUESTED_PARTITIONS_SETTING, " \t,");
     return strings_contain(&names, name);
 }
 
@@ -88,7 +99,7 @@ static bool names_partition(const struct build *build, const char *name)
         return false;
     return standard_partition(name) || str_starts_with(name, "vbmeta_") ||
            names_file_system(build, name) || has_setting(build, name, "size") ||
-           build_volume_of(build, name);
+           build_volume_of(build, name) || is_requested(build, name);
 }
 
 bool build_may_update_partition(const struct build *build, const char *name)
@@ -141,13 +152,11 @@ static void add_names_of_settings(const struct build *build, struct strings *nam
     }
     if (props_is_true(&build->settings, "avb_building_vbmeta_image"))
         add_name(names, "vbmeta");
-    SCOPED_STRINGS custom = props_split(&build->settings, "custom_images_partition_list", " \t");
-    SCOPED_STRINGS verified_custom =
-        props_split(&build->settings, "avb_custom_images_partition_list", " \t");
-    for (size_t i = 0; i < custom.count; i++)
-        add_name(names, custom.items[i]);
-    for (size_t i = 0; i < verified_custom.count; i++)
-        add_name(names, verified_custom.items[i]);
+    for (size_t i = 0; i < ARRAY_COUNT(PARTITION_LISTS); i++) {
+        SCOPED_STRINGS listed = props_split(&build->settings, PARTITION_LISTS[i], " \t,");
+        for (size_t j = 0; j < listed.count; j++)
+            add_name(names, listed.items[j]);
+    }
 }
 
 static bool read_ab_names(const struct build *build, struct strings *names, struct err *err)
@@ -220,6 +229,9 @@ static void classify(const struct build *build, struct partition *partition)
     /* A full package lays super out anew, so what it does not write there is lost. */
     if (partition->is_dynamic && partition->kind == PARTITION_FILE_SYSTEM)
         partition->writer = WRITTEN_BY_PACKAGE;
+    if (partition->is_requested && partition->writer == WRITTEN_ON_REQUEST &&
+        partition->kind == PARTITION_FILE_SYSTEM && holds_file_system(partition->volume))
+        partition->writer = WRITTEN_BY_PACKAGE;
 }
 
 static void add_partition(struct build *build, const char *name)
@@ -228,6 +240,7 @@ static void add_partition(struct build *build, const char *name)
         .name = str_copy(name),
         .volume = build_volume_of(build, name),
         .is_dynamic = is_dynamic(build, name),
+        .is_requested = is_requested(build, name),
     };
     classify(build, &partition);
     if (partition.kind == PARTITION_FILE_SYSTEM)

@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "model/boot/boot_form.h"
+#include "model/imported.h"
 #include "model/partitions/fs_settings.h"
 
 const struct partition *build_partition(const struct build *build, const char *name)
@@ -92,6 +93,11 @@ const struct node *build_image_in(const struct build *build, const char *folder,
 const struct node *partition_stored_image(const struct build *build,
                                           const struct partition *partition)
 {
+    const char *radio_file = partition_setting(build, partition, "radio_file");
+    if (radio_file) {
+        SCOPED_FREE char *path = path_join("RADIO", radio_file);
+        return tree_find_file(&build->tree, path);
+    }
     if (partition->kind == PARTITION_BOOT)
         return build_finished_boot_image(build, partition->name);
     const struct node *image = build_image_in(build, "IMAGES", partition->name);
@@ -138,9 +144,11 @@ static bool device_has_vendor_partition(const struct build *build)
 
 bool build_shares_super(const struct build *build)
 {
-    return props_is_true(&build->settings, "use_dynamic_partitions") &&
-           device_has_vendor_partition(build) &&
-           !build_has_image(build, build_partition(build, "vendor"));
+    if (!props_is_true(&build->settings, "use_dynamic_partitions"))
+        return false;
+    return props_is_true(&build->settings, SHARES_SUPER_SETTING) ||
+           (device_has_vendor_partition(build) &&
+            !build_has_image(build, build_partition(build, "vendor")));
 }
 
 bool build_leaves_to_device(const struct build *build, const struct partition *partition)

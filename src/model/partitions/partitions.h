@@ -66,6 +66,7 @@ struct partition {
     const struct area *area;     /* of a file system; the build may lack the folder */
     const struct volume *volume; /* its row of the fstab, or NULL */
     bool is_dynamic;
+    bool is_requested; /* by ota_partitions: packages write it, whatever `writer` says */
     enum verification verification;
     char *verification_cause; /* "avb_enable=true in misc_info.txt"; NULL with no verification */
     struct image image;       /* see assemble.h */
@@ -90,7 +91,7 @@ char *device_path_of(const char *path);
 
 /* FOLDER/NAME.img, or NULL. */
 const struct node *build_image_in(const struct build *build, const char *folder, const char *name);
-/* The finished image in BOOTABLE_IMAGES/, IMAGES/ or PREBUILT_IMAGES/ that counts, or NULL. */
+/* Its finished image, in a folder of images or where NAME_radio_file says; or NULL. */
 const struct node *partition_stored_image(const struct build *build,
                                           const struct partition *partition);
 /* Empty, with no top, for a partition that has no folder. */
@@ -102,7 +103,7 @@ const char *partition_setting(const struct build *build, const struct partition 
 bool partition_is_boot_or_recovery(const struct partition *partition);
 /* Whether it is a file system that packages write. */
 bool partition_is_updated_file_system(const struct partition *partition);
-/* Whether the build has dynamic partitions, but not the device's vendor, which must stay. */
+/* Whether the device has dynamic partitions beside the build's, such as vendor, which must stay. */
 bool build_shares_super(const struct build *build);
 /* Whether such a build lists the partition, but has nothing to write to it. */
 bool build_leaves_to_device(const struct build *build, const struct partition *partition);

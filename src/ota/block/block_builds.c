@@ -21,7 +21,7 @@ bool warn_of_stale_recovery_patch(const struct ota_job *job, struct err *err)
         return false;
     const struct partition *holder = build_partition_holding(build, paths.payload);
     if (!holder || holder->image.source != IMAGE_TAKEN || job->new_images.recovery.size == 0 ||
-        job->options->two_step)
+        job->options->two_step || build_partition(build, "recovery")->is_requested)
         return true;
     /* A patch that was made for another zlib cannot be tried here. */
     bool works = tree_find_file(&build->tree, paths.payload) != NULL;

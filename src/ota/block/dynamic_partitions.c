@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/str.h"
+#include "model/imported.h"
 #include "model/partitions/standard_partitions.h"
 
 #define NAME_COUNT_LIMIT 128
@@ -91,9 +92,9 @@ static bool read_group(struct dynamic_layout *layout, const struct props *settin
     return true;
 }
 
-static bool read_layout(struct dynamic_layout *layout, const struct props *settings,
-                        struct err *err)
+static bool read_layout(struct dynamic_layout *layout, const struct build *build, struct err *err)
 {
+    const struct props *settings = &build->settings;
     SCOPED_STRINGS groups = {0};
     SCOPED_STRINGS partitions = {0};
     if (!read_names(settings, "super_partition_groups", &groups, err) ||
@@ -104,10 +105,15 @@ static bool read_layout(struct dynamic_layout *layout, const struct props *setti
             return false;
     }
     for (size_t i = 0; i < partitions.count; i++) {
-        if (!dynamic_layout_find(layout, partitions.items[i]))
+        if (dynamic_layout_find(layout, partitions.items[i]))
+            continue;
+        /* To resize a partition, a package need not know its group. */
+        if (!props_is_true(settings, SHARES_SUPER_SETTING))
             return err_set(err,
                            "%s is in dynamic_partition_list, but in no super_GROUP_partition_list",
                            partitions.items[i]);
+        LIST_PUSH(&layout->partitions,
+                  (struct dynamic_partition){str_copy(partitions.items[i]), DEFAULT_GROUP, 0});
     }
     if (layout->partitions.count == 0)
         return err_set(err, "use_dynamic_partitions needs super_partition_groups, and a "
@@ -122,8 +128,7 @@ bool dynamic_layout_read(struct dynamic_layout *layout, const struct build *buil
     if (!release_has(&build->release, FEATURE_DYNAMIC_PARTITIONS))
         return err_set(err, "%s: misc_info.txt: Android %s has no dynamic partitions",
                        build->origin, build->release.name);
-    return read_layout(layout, &build->settings, err) ||
-           err_wrap(err, "%s: misc_info.txt", build->origin);
+    return read_layout(layout, build, err) || err_wrap(err, "%s: misc_info.txt", build->origin);
 }
 
 bool dynamic_layout_check_sizes(const struct dynamic_layout *layout, struct err *err)

@@ -1,5 +1,6 @@
 #include "ota/file/file_package.h"
 
+#include "model/imported.h"
 #include "ota/boot_update.h"
 #include "ota/extensions.h"
 #include "ota/file/patch_steps.h"
@@ -10,15 +11,25 @@
 #include "ota/script_steps.h"
 #include "ota/two_step.h"
 
-/* Formats and mounts the file systems that start empty, or mounts the others. */
+static bool mount_empty(struct ota_job *job, const char *mount_point, struct err *err)
+{
+    if (!props_is_true(&job->new->settings, CLEAR_BY_DELETING_SETTING))
+        return script_format(job, mount_point, err) && script_mount(job, mount_point, err);
+    if (!script_mount(job, mount_point, err))
+        return false;
+    edify_add(&job->script, "delete_recursive(%s);\n", mount_point);
+    return true;
+}
+
+/* Empties and mounts the file systems that start empty, or mounts the others. */
 static bool mount_file_systems(const struct plan *plan, bool formatted, struct err *err)
 {
     for (size_t i = 0; i < plan->file_system_count; i++) {
         const struct file_system *file_system = &plan->file_systems[i];
         if (file_system->is_formatted != formatted)
             continue;
-        if ((formatted && !script_format(plan->job, file_system->mount_point, err)) ||
-            !script_mount(plan->job, file_system->mount_point, err))
+        if (formatted ? !mount_empty(plan->job, file_system->mount_point, err)
+                      : !script_mount(plan->job, file_system->mount_point, err))
             return false;
     }
     return true;
