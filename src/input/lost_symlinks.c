@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "base/name_list.h"
 #include "model/attrs/config_lines.h"
+#include "model/format.h"
 
 #define LINK_TEXT_LIMIT 200
 #define NAMES_SHOWN 5
@@ -92,6 +93,14 @@ static bool find_vanished(const struct build *build, struct strings *paths, stru
     return true;
 }
 
+/* Then no zip program has lost anything: the ROM or the product directory had those files. */
+static bool is_as_otaforge_wrote_it(const struct build *build)
+{
+    const struct content *props = &tree_find_file(&build->tree, "SYSTEM/build.prop")->content;
+    return build_has_format_mark(build) && props->kind == CONTENT_ZIP_ENTRY &&
+           props->entry->has_fixed_date;
+}
+
 bool check_for_lost_symlinks(const struct build *build, const struct runtime *runtime,
                              struct err *err)
 {
@@ -109,6 +118,13 @@ bool check_for_lost_symlinks(const struct build *build, const struct runtime *ru
             return false;
     }
     SCOPED_FREE char *names = name_list_format(&paths, NAMES_SHOWN);
+    if (became_texts && !has_symlinks && is_as_otaforge_wrote_it(build)) {
+        report_warning(runtime,
+                       "%s: these look like symlinks that became text files before the zip was "
+                       "made, and devices get them as such: %s",
+                       build->origin, names);
+        return true;
+    }
     if (became_texts)
         return err_set(err, "%s: symlinks have become text files: %s; " ADVICE, build->origin,
                        names);
