@@ -300,8 +300,13 @@ static void check_recovery(struct verifier *verifier)
     if (is_mounted)
         result = first_boot_run(&verifier->simulation, &verifier->started,
                                 verifier->recovery_script, &fault);
-    if (is_mounted && result == FIRST_BOOT_FAILED && may_have_stale_recovery_script(verifier))
+    if (is_mounted && result == FIRST_BOOT_FAILED && may_have_stale_recovery_script(verifier)) {
+        SCOPED_BUFFER why = {0};
+        fault_format(&fault, &why);
+        simulation_note(&verifier->simulation, "the build's own " RECOVERY_SCRIPT_NAME " fails: %s",
+                        buffer_text(&why));
         result = FIRST_BOOT_NO_SCRIPT;
+    }
     conclude(verifier, CHECK_RECOVERY, RESULTS[result].outcome, str_copy(RESULTS[result].summary));
     if (result == FIRST_BOOT_FAILED)
         add_fault(verifier, CHECK_RECOVERY, &fault);

@@ -4,7 +4,6 @@
 
 #include "base/files.h"
 #include "image/container/tar.h"
-
 #include "import/image_names.h"
 #include "import/loose_files.h"
 #include "import/pieces.h"
@@ -63,30 +62,22 @@ static bool is_unpacked_package(const char *folder)
     return false;
 }
 
-/* Whether `path` is a package in any form and, unless `name` is NULL, has that entry. */
-static bool package_holds(const char *path, const char *name)
+bool is_ota_package(const char *path)
 {
-    if (directory_exists(path)) {
-        SCOPED_FREE char *inner = name ? path_join(path, name) : NULL;
-        return is_unpacked_package(path) && (!inner || file_exists(inner));
-    }
+    if (directory_exists(path))
+        return is_unpacked_package(path);
     SCOPED_ZIPFILE zip = {0};
     SCOPED_TREE files = {0};
     struct err reported_later;
     if (!zipfile_open(&zip, path, &reported_later))
         return false;
     if (zip_is_package(&zip))
-        return !name || zipfile_find(&zip, name);
+        return true;
     if (zipfile_find(&zip, "SYSTEM/build.prop") ||
         !tree_read_zip(&files, &zip, "META-INF", &reported_later))
         return false;
     SCOPED_STRINGS folders = find_packages(&files);
-    return folders.count > 0 && (!name || holds(&files, folders.items[0], name));
-}
-
-bool is_ota_package(const char *path)
-{
-    return package_holds(path, NULL);
+    return folders.count > 0;
 }
 
 static void release_storage(void *storage)

@@ -244,6 +244,27 @@ format("ext4", "EMMC", "/dev/block/p7", "0", "/cache");'
     assert_has "$(script_of out.zip)" 'format("ext4", "EMMC", "/dev/block/p5"'
 }
 
+test_an_incremental_leaves_alone_what_only_the_old_rom_wrote() {
+    local sdk vendor system
+    for sdk in 19 25; do
+        start_rom "$sdk"
+        add_entries vendor/lib.so dtbo.img
+        system=$FILES
+        vendor=$(sed 's/system/vendor/g; s/p3/p4/' <<<"$FILES")
+        if ((sdk == 25)); then
+            system=$(add_blocks system /dev/block/p3)
+            vendor=$(add_blocks vendor /dev/block/p4)
+        fi
+        finish_rom old.zip "$system" "$vendor" "$BOOT" \
+            'package_extract_file("dtbo.img", "/dev/block/by-name/dtbo");'
+        start_rom "$sdk" wren 200
+        if ((sdk == 25)); then system=$(add_blocks system /dev/block/p3); fi
+        finish_rom rom.zip "$system" "$BOOT"
+        package_rom -i old.zip
+        assert_lacks "$(script_of out.zip)" vendor /dev/block/p4 dtbo
+    done
+}
+
 test_packages_empty_the_system_as_the_roms_updater_can() {
     local call
     for call in 'format("ext4", "EMMC", "/dev/block/p3")' 'format("ext4", "EMMC", "/dev/block/p3", "0")' \
@@ -313,7 +334,8 @@ test_a_rom_that_lays_out_super_keeps_each_partition_and_its_size() {
 test_files_that_change_after_the_image_is_written_are_kept() {
     start_rom 25
     add_entries variant/libril.so
-    finish_rom rom.zip "$(add_blocks system /dev/block/p3)" "$BOOT" \
+    finish_rom rom.zip 'mount("ext4", "EMMC", "/dev/block/p3", "/system"); unmount("/system");' \
+        "$(add_blocks system /dev/block/p3)" "$BOOT" \
         'mount("ext4", "EMMC", "/dev/block/p3", "/system");' \
         'package_extract_file("variant/libril.so", "/system/lib/libril.so");'
     package_rom
@@ -345,6 +367,22 @@ test_the_script_and_not_the_metadata_says_what_is_an_incremental() {
     finish_rom rom.zip "$(tail -n +2 <<<"$FILES")" "$BOOT"
     package_rom
     assert_has "$OUTPUT" "first delete all of /system"
+}
+
+test_a_roms_own_flaws_are_named_and_do_not_stop_its_packages() {
+    start_rom 19
+    add_entries system/bin/toolbox system/recovery-from-boot.p
+    printf toolbox >rom/system/bin/ls
+    mkdir rom/system/etc
+    echo "applypatch EMMC:/dev/block/p0:100:$(printf '1%.0s' {1..40}) EMMC:/dev/block/p1 \
+        $(printf '2%.0s' {1..40}) 100 $(printf '1%.0s' {1..40}):/system/recovery-from-boot.p" \
+        >rom/system/etc/install-recovery.sh
+    finish_rom rom.zip "$FILES" "$BOOT"
+    otaforge import rom.zip tf.zip
+    expect_status 0 otaforge ota --no_signing tf.zip out.zip
+    assert_has "$OUTPUT" "symlinks that became text files" SYSTEM/bin/ls
+    expect_status 0 otaforge verify --no-signature out.zip --target tf.zip
+    assert_has "$OUTPUT" "own install-recovery.sh fails"
 }
 
 test_a_two_step_rom_and_a_menu_are_named() {

@@ -114,10 +114,11 @@ static struct hex_digest hash_blocks(struct simulation *simulation, struct block
 static void describe_partition(struct simulation *simulation, const struct device *device,
                                const struct device_partition *partition, struct props *state)
 {
+    const struct partition_group *group = super_find_group(device, partition->group);
     SCOPED_BUFFER text = {0};
     if (partition->group)
         buffer_printf(&text, "%" PRIu64 " bytes in %s of %" PRIu64 " ", partition->capacity,
-                      partition->group, super_find_group(device, partition->group)->size_limit);
+                      partition->group, group ? group->size_limit : 0);
     if (partition->blocks.count > 0)
         buffer_add_text(&text, hash_blocks(simulation, partition->blocks).text);
     else if (partition->image)

@@ -63,14 +63,15 @@ void account_keep_checks(struct account *account);
 
 /* names.c. Names each partition that is not yet settled; `fstab` may be empty. */
 void account_name_partitions(struct account *account, const struct fstab *fstab);
-/* The last call that wrote an image to the partition, or NULL. */
-const struct expr *account_image_call(const struct account *account, const struct claim *claim);
 
 /* partitions.c. The file systems, boot and recovery come first: they hold the device's fstab. */
 bool account_keep_system(struct account *account, struct err *err);
 void account_keep_other_partitions(struct account *account);
 /* Whether nothing of an earlier system is left after the script. */
 bool account_replaces_system(const struct account *account);
+
+/* images.c. Keeps one that is written whole, or says why not. */
+void account_keep_image(struct account *account, struct claim *claim);
 
 /* super.c */
 bool account_keep_super(struct account *account, struct err *err);

@@ -1,6 +1,6 @@
 /* What a script does, and what its zip holds, beyond the checks and partitions that are kept. */
 #include "base/files.h"
-#include "import/script/account.h"
+#include "import/script/claims.h"
 #include "model/board.h"
 
 /* Recovery's own folders, which a restart empties. */
@@ -18,29 +18,10 @@ static const struct {
     {"file_contexts.bin", "META/file_contexts.bin"},
 };
 
-static const struct claim *claim_reached_by(const struct account *account,
-                                            const struct effect *effect)
-{
-    for (size_t i = 0; i < account->claims.count; i++) {
-        if (flashed_by(account->claims.items[i].flashed, effect))
-            return &account->claims.items[i];
-    }
-    return NULL;
-}
-
-static bool is_name_kept(const struct account *account, const char *name)
-{
-    for (size_t i = 0; i < account->claims.count; i++) {
-        if (account->claims.items[i].is_kept && str_equal(account->claims.items[i].name, name))
-            return true;
-    }
-    return false;
-}
-
 static bool is_path_kept(const struct account *account, const struct effect *effect)
 {
     if (effect->device || effect->mount_point) {
-        const struct claim *claim = claim_reached_by(account, effect);
+        const struct claim *claim = find_claim_reached_by(account, effect);
         return claim && claim->is_kept;
     }
     for (size_t i = 0; i < ARRAY_COUNT(RAMDISK_FOLDERS); i++) {
@@ -87,8 +68,8 @@ static void name_changed_paths(struct account *account)
 
 static void name_emptied(struct account *account, const struct effect *effect)
 {
-    const struct claim *claim = claim_reached_by(account, effect);
-    if (!claim || is_name_kept(account, claim->name))
+    const struct claim *claim = find_claim_reached_by(account, effect);
+    if (!claim || find_kept_claim(account, claim->name))
         return;
     bool is_user_data = str_equal(claim->name, "userdata");
     const struct flashed_partition *flashed = claim->flashed;

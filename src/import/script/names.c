@@ -2,7 +2,7 @@
 #include <ctype.h>
 
 #include "base/files.h"
-#include "import/script/account.h"
+#include "import/script/claims.h"
 #include "model/partitions/standard_partitions.h"
 
 /* Leaves room for a number that tells two of one name apart. */
@@ -12,17 +12,6 @@ static const struct {
     const char *alias;
     const char *name;
 } ALIASES[] = {{"bootimg", "boot"}, {"data", "userdata"}, {"system_root", "system"}};
-
-const struct expr *account_image_call(const struct account *account, const struct claim *claim)
-{
-    const struct effect_list *effects = account->device.effects;
-    for (size_t i = effects->count; i-- > 0;) {
-        if (effects->items[i].kind == EFFECT_IMAGE &&
-            flashed_by(claim->flashed, &effects->items[i]))
-            return effects->items[i].call;
-    }
-    return NULL;
-}
 
 /* The last part of a path up to its first dot, as a partition's name. NULL if nothing is left. */
 static char *name_in(const char *path)
@@ -51,7 +40,7 @@ static bool is_standard(const char *name)
 /* The entry that its image came from. */
 static const char *entry_of(const struct account *account, const struct claim *claim)
 {
-    const struct expr *call = account_image_call(account, claim);
+    const struct expr *call = claim_image_call(account, claim);
     if (claim->flashed->is_block_image && call)
         return call_literal(call, 2);
     return claim->flashed->image_entry;

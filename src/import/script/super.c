@@ -2,8 +2,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "import/script/account.h"
-#include "model/partitions/standard_partitions.h"
+#include "import/script/claims.h"
 
 static void keep_place(struct account *account, const struct claim *claim)
 {
@@ -38,12 +37,8 @@ static void name_other_size(struct account *account, const struct claim *claim)
 
 static bool is_kept(const struct account *account, const char *name)
 {
-    for (size_t i = 0; i < account->claims.count; i++) {
-        const struct claim *claim = &account->claims.items[i];
-        if (claim->is_kept && claim->flashed->is_dynamic && str_equal(claim->name, name))
-            return true;
-    }
-    return false;
+    const struct claim *claim = find_kept_claim(account, name);
+    return claim && claim->flashed->is_dynamic;
 }
 
 static bool is_operation_kept(const struct account *account, const struct strings *words)
