@@ -5,6 +5,7 @@
 
 #include "edify/parser.h"
 #include "model/attrs/build_attrs.h"
+#include "model/imported.h"
 #include "ota/metadata.h"
 #include "ota/package_key.h"
 #include "sign/package_signature.h"
@@ -57,8 +58,11 @@ static void add_file_contexts(struct ota_job *job)
 {
     /* The updater labels what it extracts by this, and else by the installed recovery's. */
     const struct node *contexts = build_file_contexts(job->new);
+    /* CyanogenMod's ROMs have it before 5.0 too, for the custom recoveries that read it. */
+    bool rom_had_it = props_get(&job->new->settings, IMPORTED_SETTING) &&
+                      tree_find_file(&job->new->tree, "META/file_contexts");
     if (contexts && str_equal(job->type, "FILE") &&
-        release_has(&job->new->release, FEATURE_PACKAGE_FILE_CONTEXTS))
+        (rom_had_it || release_has(&job->new->release, FEATURE_PACKAGE_FILE_CONTEXTS)))
         ota_add_entry(job, "file_contexts", content_borrow(&contexts->content));
 }
 

@@ -283,6 +283,14 @@ test_packages_empty_the_system_as_the_roms_updater_can() {
     expect_error "not 3, 4 or 5" otaforge ota --set format_arguments=2 rom.zip out.zip
 }
 
+test_a_file_contexts_beside_the_script_is_kept() {
+    start_rom 19
+    echo '/system(/.*)? u:object_r:system_file:s0' >rom/file_contexts
+    finish_rom rom.zip "$FILES" "$BOOT"
+    package_rom
+    unzip -p out.zip file_contexts | cmp - rom/file_contexts
+}
+
 test_mediateks_names_and_files_are_kept() {
     start_rom 19
     add_entries scatter.txt type.txt SEC_VER.txt uboot.img
