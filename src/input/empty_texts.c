@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "model/board.h"
 #include "model/boot/boot_form.h"
+#include "model/imported.h"
 
 /* A larger file is not read to see whether it has only comments. */
 #define EMPTY_SIZE_LIMIT (64 * KIB)
@@ -17,6 +18,8 @@ static const struct {
     {"*RAMDISK*/etc/recovery.fstab", "recovery knows no partition"},
     {"*/plat_file_contexts", WITHOUT_LABELS},
     {"OTA/android-info.txt", "fastboot checks neither the board nor its bootloader"},
+    {ROM_CHECKS_PATH, "packages lack the checks of the ROM that it was imported from"},
+    {ROM_FSTAB_PATH, "packages may write to other devices than the ROM did"},
     {BOARD_SCATTER_PATH, "it gives no partition a size"},
     {BOARD_PARAMETER_PATH, "it gives no partition a size"},
 };

@@ -97,6 +97,12 @@ assert(file_getprop("/efs/region.prop", "region") == "EU");'
     assert_equal no "$(installs_on ro.bootloader=B0)"
     otaforge ota --check --no_signing -i old.zip tf.zip inc.zip
     assert_in_order "$(script_of inc.zip)" ro.bootloader 'acme.verify_trustzone("TZ.1")' apply_patch
+
+    mkdir META
+    : >META/rom_checks.edify
+    zip -q tf.zip META/rom_checks.edify
+    expect_status 0 otaforge ota --no_signing tf.zip out.zip
+    assert_has "$OUTPUT" "rom_checks.edify is empty"
 }
 
 test_a_branch_on_a_property_is_named_and_can_be_chosen() {
