@@ -199,6 +199,13 @@ bool content_load_start(const struct content *content, size_t size, struct buffe
     return zipfile_stream(content->entry, take_start, &reader, err) || bytes->size == size;
 }
 
+bool content_has_magic(const struct content *content, size_t size, bool (*test)(struct span start))
+{
+    SCOPED_BUFFER start = {0};
+    struct err reported_later;
+    return content_load_start(content, size, &start, &reported_later) && test(buffer_span(&start));
+}
+
 bool content_hash(const struct content *content, enum hash_kind kind, struct digest *digest,
                   struct err *err)
 {

@@ -61,6 +61,8 @@ bool content_load(const struct content *content, struct buffer *bytes, struct er
 /* Replaces `bytes` with up to `size` of its first bytes. The CRC of a zip entry is not checked. */
 bool content_load_start(const struct content *content, size_t size, struct buffer *bytes,
                         struct err *err);
+/* Tests up to `size` first bytes. False if they cannot be read, which a later read reports. */
+bool content_has_magic(const struct content *content, size_t size, bool (*test)(struct span start));
 /* Hands it to `sink` in pieces, whatever its size. */
 bool content_stream(const struct content *content, sink_fn sink, void *context, struct err *err);
 /* Reads a range. A zip entry allows none: stream it into an unnamed storage first. */

@@ -60,8 +60,6 @@ struct flash_options {
     void *decider;
 };
 
-#define SCOPED_FLASHED_DEVICE SCOPED(flashed_device_free) struct flashed_device
-
 void flashed_device_free(struct flashed_device *flashed);
 
 /*

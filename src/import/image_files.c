@@ -140,11 +140,9 @@ static bool join_images(struct rom *rom, struct err *err)
     return true;
 }
 
-static bool has_magic(const struct content *content, bool (*test)(struct span start))
+static bool has_signature_header(const struct content *image)
 {
-    SCOPED_BUFFER start = {0};
-    struct err reported_later;
-    return content_load_start(content, 4, &start, &reported_later) && test(buffer_span(&start));
+    return content_has_magic(image, sizeof(uint32_t), mtk_signed_has_magic);
 }
 
 static bool is_lz4_name(const char *file_name)
@@ -188,8 +186,7 @@ static bool is_boot_like(const char *partition)
  */
 static int rank_of(const struct node *file, const struct image_name *name)
 {
-    if (name->is_signed && is_boot_like(name->partition) &&
-        !has_magic(&file->content, mtk_signed_has_magic))
+    if (name->is_signed && is_boot_like(name->partition) && !has_signature_header(&file->content))
         return 4;
     if (str_equal(str_after(file->path, name->partition), ".img"))
         return 3;
@@ -235,7 +232,7 @@ static bool rename_image(struct rom *rom, const char *file, const char *partitio
     if (tree_find(&rom->loose_files, usual))
         report_warning(rom->runtime, "%s: %s is left out, as %s is used", rom->build->origin, usual,
                        file);
-    if (has_magic(&image, mtk_signed_has_magic)) {
+    if (has_signature_header(&image)) {
         if (is_boot_like(partition))
             rom_put_firmware(rom, file, &image);
         if (!unwrap_signed(rom, &image, err))
@@ -249,7 +246,7 @@ static void warn_of_signature(const struct rom *rom, const char *file)
 {
     SCOPED_IMAGE_NAME name = image_name_of(file);
     if (is_boot_like(name.partition) &&
-        has_magic(&tree_find_file(&rom->loose_files, file)->content, mtk_signed_has_magic))
+        has_signature_header(&tree_find_file(&rom->loose_files, file)->content))
         report_warning(rom->runtime,
                        "%s: packages write %s without MediaTek's signature, which %s has. A device "
                        "with secure boot will not start that image; flash the signed file instead",

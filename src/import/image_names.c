@@ -50,8 +50,8 @@ void image_name_free(struct image_name *name)
 
 static bool is_known_partition(const char *name)
 {
-    return standard_partition(name) || str_equal(name, "super") || str_equal(name, "super_empty") ||
-           (str_starts_with(name, "vbmeta_") && is_partition_name(name));
+    return (is_standard_partition(name) && is_partition_name(name)) || str_equal(name, "super") ||
+           str_equal(name, "super_empty");
 }
 
 struct image_name image_name_of(const char *file_name)

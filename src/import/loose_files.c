@@ -48,19 +48,12 @@ void rom_warn_left_out(const struct rom *rom, const char *reason, const struct s
         report_detail(rom->runtime, "also left out: %s", names->items[i]);
 }
 
-static void release_tree(void *tree)
-{
-    tree_free(tree);
-    free(tree);
-}
-
 void rom_enter_folder(struct rom *rom, const char *folder)
 {
     if (*folder == '\0')
         return;
-    struct tree *all = mem_alloc(1, sizeof *all);
+    struct tree *all = rom_new_tree(rom);
     *all = rom->loose_files;
-    build_keep(rom->build, all, release_tree);
     rom->loose_files = (struct tree){0};
 
     SCOPED_STRINGS outside = {0};

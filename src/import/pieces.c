@@ -107,18 +107,11 @@ static bool check_no_gap(struct pieces *pieces, struct err *err)
            err_set(err, "%s may not be the last piece; join them with cat", last);
 }
 
-static bool is_sparse(const struct node *piece)
-{
-    SCOPED_BUFFER start = {0};
-    struct err reported_later;
-    return content_load_start(&piece->content, 4, &start, &reported_later) &&
-           sparse_has_magic(buffer_span(&start));
-}
-
 static bool join(struct rom *rom, const char *whole, const struct pieces *pieces, struct err *err)
 {
     const struct node *last = pieces->at[pieces->end - 1];
-    bool are_chunks = strstr(last->path, "_sparsechunk") || is_sparse(last);
+    bool are_chunks = strstr(last->path, "_sparsechunk") ||
+                      content_has_magic(&last->content, sizeof(uint32_t), sparse_has_magic);
     struct virtual_file *joined = rom_new_file(rom);
     for (size_t i = pieces->first; i < pieces->end; i++) {
         SCOPED_FREE char *name = str_copy(pieces->at[i]->path);

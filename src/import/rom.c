@@ -49,6 +49,16 @@ void rom_add_to_setting(struct rom *rom, const char *key, const char *word)
     props_set(&rom->settings, key, value);
 }
 
+void rom_add_to_group(struct rom *rom, const char *partition, const char *group,
+                      uint64_t group_size)
+{
+    SCOPED_FREE char *prefix = str_format("super_%s", group);
+    SCOPED_FREE char *list_key = str_format("%s_partition_list", prefix);
+    rom_add_to_setting(rom, "super_partition_groups", group);
+    rom_add_to_setting(rom, list_key, partition);
+    rom_set_number(rom, prefix, "group_size", group_size);
+}
+
 bool rom_is_plain_word(const char *text)
 {
     for (const char *at = text; *at; at++) {
@@ -115,6 +125,13 @@ static void release_tree(void *tree)
     free(tree);
 }
 
+struct tree *rom_new_tree(struct rom *rom)
+{
+    struct tree *tree = mem_alloc(1, sizeof *tree);
+    build_keep(rom->build, tree, release_tree);
+    return tree;
+}
+
 static void put_folder(struct rom *rom, const char *folder, const struct subtree *files,
                        const struct attrs *attrs)
 {
@@ -150,8 +167,7 @@ bool rom_read_partition(struct rom *rom, const char *name, const struct virtual_
     if (!ext_has_magic(&content))
         return true;
     rom_set_number(rom, name, "size", raw->size);
-    struct tree *image = mem_alloc(1, sizeof *image);
-    build_keep(rom->build, image, release_tree);
+    struct tree *image = rom_new_tree(rom);
     if (!ext_read_tree(&content, image, "top", rom->runtime, err))
         return err_wrap(err, "%s: the image of %s", rom->build->origin, name);
     rom_put_files(rom, name, image, "top", &tree_find(image, "top")->attrs);

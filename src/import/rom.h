@@ -47,6 +47,9 @@ void rom_put_firmware(struct rom *rom, const char *name, const struct content *c
 void rom_set_number(struct rom *rom, const char *name, const char *suffix, uint64_t number);
 /* For a setting that lists words. Does nothing if it has the word. */
 void rom_add_to_setting(struct rom *rom, const char *key, const char *word);
+/* Sets the settings that put a dynamic partition into a group of super. */
+void rom_add_to_group(struct rom *rom, const char *partition, const char *group,
+                      uint64_t group_size);
 /* Whether a text can stand as one word in a setting or an fstab. */
 bool rom_is_plain_word(const char *text);
 /* An entry as text_decode gives it. Leaves `text` empty if there is no such entry. */
@@ -54,8 +57,9 @@ bool rom_read_text(const struct rom *rom, const char *name, struct buffer *text,
 void rom_add_difference(struct rom *rom, const char *format, ...) PRINTF_LIKE(2);
 /* One that ends in a list of names. Does nothing if the list is empty. */
 void rom_add_differences(struct rom *rom, const char *lead, const struct strings *names);
-/* An empty virtual file that lives as long as the build. */
+/* These two are empty, and live as long as the build. */
 struct virtual_file *rom_new_file(struct rom *rom);
+struct tree *rom_new_tree(struct rom *rom);
 /* Adds the files of a raw image, if it is of an ext file system, and the partition's size. */
 bool rom_read_partition(struct rom *rom, const char *name, const struct virtual_file *raw,
                         struct err *err);

@@ -32,14 +32,6 @@ static char *plain_name(const struct unpacking *unpacking, const struct super_na
     return plain ? plain : str_copy(name->text);
 }
 
-static void add_word(struct props *settings, const char *key, const char *word)
-{
-    SCOPED_STRINGS words = props_split(settings, key, " ");
-    strings_add_once(&words, word);
-    SCOPED_FREE char *value = strings_join(&words, " ");
-    props_set(settings, key, value);
-}
-
 static bool add_settings(const struct unpacking *unpacking, const char *name,
                          const struct super_group *group, struct err *err)
 {
@@ -47,12 +39,8 @@ static bool add_settings(const struct unpacking *unpacking, const char *name,
     SCOPED_FREE char *group_name = plain_name(unpacking, &group->name);
     if (!is_partition_name(group_name))
         return err_set(err, "the name of its group is not valid");
-    SCOPED_FREE char *prefix = str_format("super_%s", group_name);
-    SCOPED_FREE char *list_key = str_format("%s_partition_list", prefix);
-    add_word(&rom->settings, "super_partition_groups", group_name);
-    add_word(&rom->settings, list_key, name);
-    add_word(&rom->settings, "dynamic_partition_list", name);
-    rom_set_number(rom, prefix, "group_size", group->size_limit);
+    rom_add_to_setting(rom, "dynamic_partition_list", name);
+    rom_add_to_group(rom, name, group_name, group->size_limit);
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "model/board.h"
 #include "model/board_scripts.h"
+#include "model/imported.h"
 #include "model/partitions/fs_settings.h"
 
 /* It is not guessed: devices hold the boot images that this build gave as AOSP's. */
@@ -55,7 +56,7 @@ bool build_warn_of_board(const struct build *build, const struct runtime *runtim
     if (!board_of(build, &board, err))
         return false;
     /* A ROM has its finished boot image, and was installed with the files that it has. */
-    if (props_get(&build->settings, "imported_from"))
+    if (props_get(&build->settings, IMPORTED_SETTING))
         return true;
     warn_of_unnamed_rockchip(build, runtime);
     warn_of_required_file(build, board->required_file, runtime);

@@ -13,11 +13,9 @@
 static bool has_mediatek_header(const char *path)
 {
     SCOPED_CONTENT file = {0};
-    SCOPED_BUFFER start = {0};
     struct err unreadable;
     return content_open_file(&file, path, &unreadable) &&
-           content_load_start(&file, MTK_HEADER_SIZE, &start, &unreadable) &&
-           mtk_has_magic(buffer_span(&start));
+           content_has_magic(&file, MTK_HEADER_SIZE, mtk_has_magic);
 }
 
 /* Where no setting names the board, MediaTek's header shows whose file it is. */

@@ -3,6 +3,7 @@
 #include "base/str.h"
 #include "image/boot/rockchip.h"
 #include "model/boot/boot_form.h"
+#include "model/imported.h"
 
 static const struct partition_alias MEDIATEK_UPDATER_NAMES[] = {{"boot", "bootimg"}, {0}};
 
@@ -124,7 +125,7 @@ bool build_check_has_kernel(const struct build *build, struct err *err)
         return false;
     /* A ROM that has no boot image leaves that partition alone. */
     if (!board->needs_kernel || props_is_true(&build->settings, "no_kernel") ||
-        props_get(&build->settings, "imported_from") ||
+        props_get(&build->settings, IMPORTED_SETTING) ||
         tree_find_file(&build->tree, "BOOT/kernel") || has_whole_boot_image(build))
         return true;
     return err_set(err,

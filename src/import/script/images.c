@@ -29,9 +29,8 @@ static void put_image(struct account *account, const struct claim *claim,
     struct rom *rom = account->rom;
     const char *entry = claim->flashed->image_entry;
     bool is_boot = claim_is(claim, "boot") || claim_is(claim, "recovery");
-    bool is_standard = standard_partition(claim->name) || str_starts_with(claim->name, "vbmeta_");
     account_mark_used(account, entry);
-    if (is_standard || !entry || !rom_is_plain_word(entry)) {
+    if (is_standard_partition(claim->name) || !entry || !rom_is_plain_word(entry)) {
         SCOPED_FREE char *path =
             str_format("%s/%s.img", is_boot ? "BOOTABLE_IMAGES" : "IMAGES", claim->name);
         rom_put(rom, path, image);
@@ -41,14 +40,6 @@ static void put_image(struct account *account, const struct claim *claim,
     SCOPED_FREE char *key = str_format("%s_radio_file", claim->name);
     rom_put_firmware(rom, entry, image);
     props_set(&rom->settings, key, entry);
-}
-
-static bool is_sparse(const struct content *image)
-{
-    SCOPED_BUFFER start = {0};
-    struct err found_when_read;
-    return content_load_start(image, IMAGE_BLOCK_SIZE, &start, &found_when_read) &&
-           sparse_has_magic(buffer_span(&start));
 }
 
 /* As in assert(make_writable(...), package_extract_file(...)). */
@@ -101,7 +92,8 @@ static const char *why_image_is_left_out(const struct account *account, const st
         return "the script then changes files in it";
     if (flashed->is_dynamic || !rom_is_plain_word(flashed->device))
         return "no fstab can name that device";
-    if (flashed->image.size == 0 || is_sparse(&flashed->image))
+    if (flashed->image.size == 0 ||
+        content_has_magic(&flashed->image, IMAGE_BLOCK_SIZE, sparse_has_magic))
         return "it is empty or sparse";
     return NULL;
 }

@@ -32,11 +32,6 @@ static char *name_in(const char *path)
     return NULL;
 }
 
-static bool is_standard(const char *name)
-{
-    return name && (standard_partition(name) || str_starts_with(name, "vbmeta_"));
-}
-
 /* The entry that its image came from. */
 static const char *entry_of(const struct account *account, const struct claim *claim)
 {
@@ -52,7 +47,7 @@ static char *evident_name(const struct flashed_partition *flashed, const struct 
     if (flashed->is_dynamic && is_partition_name(flashed->device))
         return str_copy(flashed->device);
     char *name = name_in(flashed->device);
-    if (is_standard(name))
+    if (is_standard_partition(name))
         return name;
     free(name);
     for (size_t i = 0; i < fstab->count; i++) {
@@ -83,7 +78,7 @@ static char *likely_name(const struct account *account, const struct claim *clai
 {
     SCOPED_FREE char *of_entry = name_in(entry_of(account, claim));
     SCOPED_FREE char *of_device = name_in(claim->flashed->device);
-    bool entry_tells = is_standard(of_entry) || claim->flashed->is_block_image ||
+    bool entry_tells = is_standard_partition(of_entry) || claim->flashed->is_block_image ||
                        !device_has_telling_name(claim->flashed->device);
     if (of_entry && entry_tells && !is_taken(account, of_entry))
         return str_copy(of_entry);

@@ -10,14 +10,8 @@ static void keep_place(struct account *account, const struct claim *claim)
     const struct flashed_partition *flashed = claim->flashed;
     props_set(&rom->settings, "use_dynamic_partitions", "true");
     rom_add_to_setting(rom, "dynamic_partition_list", claim->name);
-    if (!account->device.lays_out_super)
-        return;
-    const char *group = flashed->group;
-    SCOPED_FREE char *prefix = str_format("super_%s", group);
-    SCOPED_FREE char *list_key = str_format("%s_partition_list", prefix);
-    rom_add_to_setting(rom, "super_partition_groups", group);
-    rom_add_to_setting(rom, list_key, claim->name);
-    rom_set_number(rom, prefix, "group_size", flashed->group_size);
+    if (account->device.lays_out_super)
+        rom_add_to_group(rom, claim->name, flashed->group, flashed->group_size);
 }
 
 static void name_other_size(struct account *account, const struct claim *claim)

@@ -97,9 +97,9 @@ static bool names_partition(const struct build *build, const char *name)
 {
     if (!is_partition_name(name) || str_is_among(name, DERIVED_IMAGES, ARRAY_COUNT(DERIVED_IMAGES)))
         return false;
-    return standard_partition(name) || str_starts_with(name, "vbmeta_") ||
-           names_file_system(build, name) || has_setting(build, name, "size") ||
-           build_volume_of(build, name) || is_requested(build, name);
+    return is_standard_partition(name) || names_file_system(build, name) ||
+           has_setting(build, name, "size") || build_volume_of(build, name) ||
+           is_requested(build, name);
 }
 
 bool build_may_update_partition(const struct build *build, const char *name)

@@ -54,6 +54,11 @@ const struct standard_partition *standard_partition(const char *name)
     return NULL;
 }
 
+bool is_standard_partition(const char *name)
+{
+    return name && (standard_partition(name) || str_starts_with(name, "vbmeta_"));
+}
+
 bool is_standard_file_system(const char *name)
 {
     const struct standard_partition *standard = standard_partition(name);

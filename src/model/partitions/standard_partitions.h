@@ -17,6 +17,9 @@ extern const size_t STANDARD_PARTITION_COUNT;
 
 /* NULL for any other name. */
 const struct standard_partition *standard_partition(const char *name);
+/* Whether it is one of those, or a chained vbmeta partition, which may be "vbmeta_" and anything.
+ */
+bool is_standard_partition(const char *name);
 /* Whether Android itself has a file system of that name, which packages write. */
 bool is_standard_file_system(const char *name);
 struct strings standard_file_systems(void);

@@ -92,9 +92,9 @@ static bool read_group(struct dynamic_layout *layout, const struct props *settin
     return true;
 }
 
-static bool read_layout(struct dynamic_layout *layout, const struct build *build, struct err *err)
+static bool read_layout(struct dynamic_layout *layout, const struct props *settings,
+                        struct err *err)
 {
-    const struct props *settings = &build->settings;
     SCOPED_STRINGS groups = {0};
     SCOPED_STRINGS partitions = {0};
     if (!read_names(settings, "super_partition_groups", &groups, err) ||
@@ -128,7 +128,8 @@ bool dynamic_layout_read(struct dynamic_layout *layout, const struct build *buil
     if (!release_has(&build->release, FEATURE_DYNAMIC_PARTITIONS))
         return err_set(err, "%s: misc_info.txt: Android %s has no dynamic partitions",
                        build->origin, build->release.name);
-    return read_layout(layout, build, err) || err_wrap(err, "%s: misc_info.txt", build->origin);
+    return read_layout(layout, &build->settings, err) ||
+           err_wrap(err, "%s: misc_info.txt", build->origin);
 }
 
 bool dynamic_layout_check_sizes(const struct dynamic_layout *layout, struct err *err)
