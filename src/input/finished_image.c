@@ -14,14 +14,18 @@
 
 #define NAMES_SHOWN 10
 
-static const char *type_of(const struct content *raw)
+static bool find_type(struct finished_image *image, const struct content *raw, struct err *err)
 {
-    const char *type = fs_type_by_magic(raw);
+    const char *type = NULL;
+    if (!fs_read_type(raw, &type, err))
+        return false;
     if (str_equal(type, "erofs"))
-        return "EROFS";
-    if (str_equal(type, "f2fs"))
-        return type;
-    return ext_has_magic(raw) ? "ext" : NULL;
+        image->type = "EROFS";
+    else if (str_equal(type, "f2fs"))
+        image->type = "f2fs";
+    else if (ext_has_magic(raw))
+        image->type = "ext";
+    return true;
 }
 
 bool finished_image_open(struct finished_image *image, const struct build *build,
@@ -34,8 +38,7 @@ bool finished_image_open(struct finished_image *image, const struct build *build
         return false;
     struct content raw = virtual_file_content(&image->raw);
     struct avb_footer footer = {0};
-    image->type = type_of(&raw);
-    if (!avb_footer_read(&raw, &footer, err))
+    if (!find_type(image, &raw, err) || !avb_footer_read(&raw, &footer, err))
         return false;
     bool is_ext = str_equal(image->type, "ext");
     image->has_more_data = footer.is_present || (is_ext && raw.size > ext_declared_size(&raw));

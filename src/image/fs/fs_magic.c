@@ -14,17 +14,22 @@ static const struct {
     {"squashfs", 0, 0x73717368},
 };
 
-const char *fs_type_by_magic(const struct content *image)
+static const char *type_by_magic(struct span bytes)
 {
-    SCOPED_BUFFER bytes = {0};
-    struct err found_when_read;
-    if (!content_load_start(image, START_SIZE, &bytes, &found_when_read))
-        return NULL;
     for (size_t i = 0; i < ARRAY_COUNT(MAGICS); i++) {
         if (bytes.size >= MAGICS[i].offset + sizeof(uint32_t) &&
             get_le32(bytes.data + MAGICS[i].offset) == MAGICS[i].magic)
             return MAGICS[i].type;
     }
-    struct content start = content_of_span(buffer_span(&bytes));
+    struct content start = content_of_span(bytes);
     return ext_has_magic(&start) ? ext_type_name(&start) : NULL;
+}
+
+bool fs_read_type(const struct content *image, const char **type, struct err *err)
+{
+    SCOPED_BUFFER start = {0};
+    if (!content_load_start(image, START_SIZE, &start, err))
+        return false;
+    *type = type_by_magic(buffer_span(&start));
+    return true;
 }

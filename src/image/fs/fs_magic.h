@@ -5,6 +5,6 @@
 #include "archive/content.h"
 
 /* As an fstab names it: "ext4", "ext2", "erofs", "f2fs", "squashfs". NULL for any other image. */
-const char *fs_type_by_magic(const struct content *image);
+bool fs_read_type(const struct content *image, const char **type, struct err *err);
 
 #endif

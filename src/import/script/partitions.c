@@ -54,7 +54,10 @@ static void keep_changed_image(struct account *account, const struct claim *clai
 /* "ext4", "erofs", ...; NULL if it holds no file system that is known. */
 static const char *type_of_image(const struct flashed_partition *flashed)
 {
-    return flashed->has_image ? fs_type_by_magic(&flashed->image) : NULL;
+    const char *type = NULL;
+    struct err found_when_read;
+    bool is_read = flashed->has_image && fs_read_type(&flashed->image, &type, &found_when_read);
+    return is_read ? type : NULL;
 }
 
 static void add_file_system_row(struct account *account, const struct claim *claim)

@@ -21,9 +21,14 @@ static const struct {
 
 static const char *const IMAGE_FOLDERS[] = {"IMAGES", "PREBUILT_IMAGES", "BOOTABLE_IMAGES"};
 
-static const char *const PARTITION_LISTS[] = {"custom_images_partition_list",
-                                              "avb_custom_images_partition_list",
-                                              REQUESTED_PARTITIONS_SETTING};
+static const struct {
+    const char *key;
+    const char *separators;
+} PARTITION_LISTS[] = {
+    {"custom_images_partition_list", " \t"},
+    {"avb_custom_images_partition_list", " \t"},
+    {REQUESTED_PARTITIONS_SETTING, " \t,"},
+};
 
 /* The file systems of which builds have images. */
 static const char *const IMAGE_TYPES[] = {"ext2",  "ext3",     "ext4",   "f2fs",
@@ -153,7 +158,8 @@ static void add_names_of_settings(const struct build *build, struct strings *nam
     if (props_is_true(&build->settings, "avb_building_vbmeta_image"))
         add_name(names, "vbmeta");
     for (size_t i = 0; i < ARRAY_COUNT(PARTITION_LISTS); i++) {
-        SCOPED_STRINGS listed = props_split(&build->settings, PARTITION_LISTS[i], " \t,");
+        SCOPED_STRINGS listed =
+            props_split(&build->settings, PARTITION_LISTS[i].key, PARTITION_LISTS[i].separators);
         for (size_t j = 0; j < listed.count; j++)
             add_name(names, listed.items[j]);
     }
