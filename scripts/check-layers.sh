@@ -5,8 +5,8 @@
 set -euo pipefail
 cd "${1:-$(dirname "$0")/..}"
 
-layers=(base edify archive tree diff sign image model input stage resign assemble ota device import
-    inspect cli)
+layers=(base edify archive tree diff sign image model input stage resign assemble ota device verify
+    import inspect cli)
 status=0
 for entry in src/*; do
     if [[ " ${layers[*]} " != *" ${entry#src/} "* || $entry == src/edify ]]; then
@@ -19,7 +19,7 @@ for index in "${!layers[@]}"; do
     [[ ${layers[index]} == edify ]] && folder=edify
     forbidden=("${layers[@]:index+1}")
     # The simulated device is a separate witness: it may not see the generator.
-    [[ $folder == src/device ]] && forbidden+=(ota)
+    [[ $folder == src/device || $folder == src/verify ]] && forbidden+=(ota)
     [[ -d $folder ]] || continue
     for later in "${forbidden[@]}"; do
         if grep -rn "^#include \"$later/" "$folder"; then

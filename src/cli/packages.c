@@ -2,12 +2,12 @@
 
 #include "cli/ota_flags.h"
 #include "cli/signing_flags.h"
-#include "device/verify.h"
 #include "input/board_warnings.h"
 #include "input/build_io.h"
 #include "model/board.h"
 #include "ota/package_builds.h"
 #include "ota/package_key.h"
+#include "verify/verify.h"
 
 bool packager_start(struct packager *packager, struct call *call, bool verifies, struct err *err)
 {

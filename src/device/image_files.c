@@ -1,7 +1,7 @@
 #include "device/image_files.h"
 
-#include "device/block_update.h"
 #include "device/inodes.h"
+#include "device/updater/block_update.h"
 #include "image/fs/ext_read.h"
 
 #define TOP "top"

@@ -3,7 +3,6 @@
 #include "assemble/fs_images.h"
 #include "assemble/recovery_patch.h"
 #include "base/files.h"
-#include "device/compare_blocks.h"
 #include "device/inodes.h"
 #include "device/recovery_props.h"
 #include "device/super.h"

@@ -8,6 +8,9 @@
 /* What a blank device's /system holds, so that a package that does not clear it is found out. */
 #define EARLIER_FILE_NAME "file-of-an-earlier-build"
 
+/* Where ext4 counts its mounts, in block 0. Even a read-only mount may change it. */
+#define EXT_MOUNT_COUNT_OFFSET 0x434
+
 struct build_pair {
     const struct build *source;
     const struct build *target;

@@ -1,6 +1,6 @@
 /* An OTA package: what it updates, who signed it, and where its bytes went. */
 #include "base/text.h"
-#include "device/block_script.h"
+#include "device/updater/block_script.h"
 #include "import/import.h"
 #include "inspect/formats.h"
 

@@ -1,5 +1,5 @@
 /* install-recovery.sh, as the simulated device runs it. */
-#include "device/shell.h"
+#include "device/boot/shell.h"
 #include "tests/fuzz/fuzz.h"
 
 static bool run(void *context, const struct strings *words)

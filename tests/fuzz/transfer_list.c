@@ -1,5 +1,5 @@
 /* A transfer list. The blocks of each command are then gathered as the updater gathers them. */
-#include "device/block_script.h"
+#include "device/updater/block_script.h"
 #include "tests/fuzz/fuzz.h"
 
 #define LARGEST_GATHERED 65536

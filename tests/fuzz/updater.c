@@ -2,10 +2,10 @@
 #include "archive/zipwriter.h"
 #include "assemble/assemble.h"
 #include "device/update_zip.h"
-#include "device/verify.h"
 #include "diff/diff.h"
 #include "input/build_io.h"
 #include "tests/fuzz/fuzz.h"
+#include "verify/verify.h"
 
 #define OLD_TEXT "old text\n"
 #define NEW_TEXT "new text\n"

@@ -1,7 +1,7 @@
 #include "tests/support/simulate.h"
 
-#include "device/verify.h"
 #include "ota/package_builds.h"
+#include "verify/verify.h"
 
 bool package_installs(struct build *new, struct build *old, const struct ota_options *options,
                       struct buffer *package, struct err *err)

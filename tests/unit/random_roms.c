@@ -10,7 +10,7 @@
 #include "device/inodes.h"
 #include "device/provision.h"
 #include "device/super.h"
-#include "device/updater.h"
+#include "device/updater/updater.h"
 #include "import/import.h"
 #include "input/accounting.h"
 #include "ota/package_builds.h"

@@ -1,5 +1,5 @@
 /* The shell that runs install-recovery.sh on the simulated device. */
-#include "device/shell.h"
+#include "device/boot/shell.h"
 #include "tests/support/unit.h"
 
 /* Records each command as "[word|word]". Only "no" fails. */

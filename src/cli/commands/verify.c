@@ -1,4 +1,4 @@
-#include "device/verify.h"
+#include "verify/verify.h"
 
 #include "assemble/assemble.h"
 #include "base/files.h"

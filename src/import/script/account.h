@@ -5,7 +5,7 @@
 #ifndef OTAFORGE_IMPORT_SCRIPT_ACCOUNT_H
 #define OTAFORGE_IMPORT_SCRIPT_ACCOUNT_H
 
-#include "device/flash.h"
+#include "device/updater/flash.h"
 #include "import/rom.h"
 #include "import/script/excerpt.h"
 

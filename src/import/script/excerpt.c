@@ -1,7 +1,7 @@
 #include "import/script/excerpt.h"
 
 #include "base/files.h"
-#include "device/functions.h"
+#include "device/updater/functions.h"
 
 #define QUOTE_LIMIT 200
 

@@ -1,0 +1,225 @@
+/* The updater's functions that mount, format and write whole partitions. */
+#include <inttypes.h>
+
+#include "device/image_files.h"
+#include "device/updater/functions.h"
+#include "device/updater/partition_names.h"
+
+static bool require_texts(const struct invocation *call, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (arg(call, i) && arg(call, i)[0] == '\0')
+            return err_set(call->err, "%s: argument %zu is empty", call->name, i + 1);
+    }
+    return true;
+}
+
+/* For the arguments (type, medium, location, ...). */
+static struct device_partition *find_partition(struct invocation *call, const char *mount_point)
+{
+    const char *medium = arg(call, 1);
+    const char *location = arg(call, 2);
+    if (str_equal(medium, "MTD") && updater_has(call, TRAIT_NO_MTD)) {
+        fault_set(&call->failure, location, "this release's updater knows no MTD");
+        return NULL;
+    }
+    struct device_partition *partition =
+        partition_for_file_system(call->device, medium, location, mount_point);
+    const struct device_partition *usual =
+        mount_point ? device_partition_for(call->device, mount_point) : NULL;
+    if (!partition && usual && usual->node) {
+        SCOPED_FREE char *expected =
+            str_format("%s %s", usual->medium ? usual->medium : "any", usual->node);
+        SCOPED_FREE char *found = str_format("%s %s", medium, location);
+        fault_set_mismatch(&call->failure, mount_point, "that is not its partition in the fstab",
+                           expected, found);
+    } else if (!partition) {
+        fault_set(&call->failure, location, "the device has no such %s partition", medium);
+    }
+    return partition;
+}
+
+static bool driver_reads(const char *driver, const char *fs_type)
+{
+    return !fs_type || str_equal(fs_type, "auto") || str_equal(driver, fs_type) ||
+           (str_starts_with(driver, "ext") && str_starts_with(fs_type, "ext"));
+}
+
+static bool find_files(struct invocation *call, struct device_partition *partition,
+                       const char *mount_point)
+{
+    if (partition->root)
+        return true;
+    if (!partition->image && partition->blocks.count == 0) {
+        /* Nothing is known of a partition that the fstab lacks, so it is taken to be usable. */
+        if (partition->is_listed || partition->was_written)
+            return fault_set(&call->failure, mount_point, "its partition holds no file system");
+        device_make_root(partition);
+        return true;
+    }
+    struct err err;
+    enum image_files result = image_files_read(call->simulation, partition, &err);
+    if (result == IMAGE_FILES_DAMAGED)
+        return fault_set(&call->failure, mount_point, "its file system is damaged: %s", err.text);
+    if (result == IMAGE_FILES_NOT_EXT) {
+        simulation_skip(call->simulation, "the files in %s, which is not ext4", mount_point);
+        device_make_root(partition);
+    }
+    return true;
+}
+
+bool updater_mount(struct invocation *call, struct device_partition *partition,
+                   const char *mount_point)
+{
+    if (partition->mounted_on)
+        return false;
+    vfs_mkdir(call->device, mount_point, updater_creation(call, 0755, true));
+    struct inode *directory = vfs_find(call->device, mount_point, FOLLOW_LINK);
+    if (!directory || directory->kind != NODE_DIRECTORY)
+        return fault_set(&call->failure, mount_point, "it is no directory");
+    if (!find_files(call, partition, mount_point))
+        return false;
+    if (!partition->mount_point)
+        partition->mount_point = blob_store_text(call->device->store, mount_point);
+    device_mount(partition, directory);
+    return true;
+}
+
+static bool run_mount(struct invocation *call)
+{
+    if (!require_texts(call, 4))
+        return false;
+    const char *fs_type = arg(call, 0);
+    const char *mount_point = arg(call, 3);
+    struct device_partition *partition = find_partition(call, mount_point);
+    if (!partition)
+        return true;
+    if (!driver_reads(fs_type, partition->fs_type) && !call->simulation->is_importing)
+        return give_truth(call, fault_set_mismatch(&call->failure, mount_point,
+                                                   "it holds another kind of file system", fs_type,
+                                                   partition->fs_type));
+    if (!partition->fs_type)
+        partition->fs_type = blob_store_text(call->device->store, fs_type);
+    return !updater_mount(call, partition, mount_point) || give_text(call, mount_point);
+}
+
+static struct device_partition *mounted_at(const struct invocation *call)
+{
+    const struct inode *top = vfs_find(call->device, arg(call, 0), FOLLOW_LINK);
+    return top && !top->parent && top->partition->mounted_on ? top->partition : NULL;
+}
+
+static bool run_is_mounted(struct invocation *call)
+{
+    return require_texts(call, 1) && give_text(call, mounted_at(call) ? arg(call, 0) : "");
+}
+
+static bool run_unmount(struct invocation *call)
+{
+    if (!require_texts(call, 1))
+        return false;
+    struct device_partition *partition = mounted_at(call);
+    if (partition)
+        device_unmount(call->device, partition);
+    return give_text(call, partition ? arg(call, 0) : "");
+}
+
+static bool can_format(const struct invocation *call)
+{
+    const struct release *release = call->simulation->release;
+    return !release || str_equal(arg(call, 1), "MTD") || str_equal(arg(call, 0), "ext4") ||
+           (str_equal(arg(call, 0), "f2fs") && release_has(release, FEATURE_F2FS));
+}
+
+static void make_file_system(struct invocation *call, struct device_partition *partition)
+{
+    struct device *device = call->device;
+    struct inode *directory = partition->mounted_on;
+    device_unmount(device, partition);
+    device_erase(partition);
+    partition->was_written = true;
+    partition->files_were_changed = true;
+    partition->fs_type = blob_store_text(device->store, arg(call, 0));
+    partition->format_size = call->count > 3 ? strtoll(arg(call, 3), NULL, 10) : 0;
+    device_announce_write(device, (struct write_event){WRITE_HALF_FORMAT, partition, NULL});
+    device_make_root(partition);
+    if (directory)
+        device_mount(partition, directory);
+    device_announce_write(device, (struct write_event){WRITE_FORMAT, partition, NULL});
+}
+
+static bool run_format(struct invocation *call)
+{
+    const struct release *release = call->simulation->release;
+    if (release && call->count != release->format_arguments)
+        return err_set(call->err, "format() of this release takes %u arguments",
+                       release->format_arguments);
+    if (!require_texts(call, 3))
+        return false;
+    const char *mount_point = call->count > 4 ? arg(call, 4) : NULL;
+    struct device_partition *partition = find_partition(call, mount_point);
+    if (!partition)
+        return true;
+    const char *name = device_partition_name(partition);
+    if (!can_format(call))
+        return give_failure(call, name, "this release's updater cannot make %s", arg(call, 0));
+    /* Recovery itself keeps /cache mounted, and scripts format it all the same. */
+    if (partition->mounted_on && !str_equal(name, "/cache") && !call->simulation->is_importing)
+        return give_failure(call, name, "it is mounted, so formatting it would damage it");
+    if (!partition->mount_point)
+        partition->mount_point = blob_store_text(call->device->store, mount_point);
+    make_file_system(call, partition);
+    record_effect(call, EFFECT_EMPTIES, partition);
+    return give_text(call, arg(call, 2));
+}
+
+bool updater_write_image(struct invocation *call, struct device_partition *partition,
+                         struct blob *image)
+{
+    record_effect(call, EFFECT_IMAGE, partition);
+    return device_write_image(call->device, partition, image) ||
+           fault_set(&call->failure, device_partition_name(partition),
+                     "an image of %" PRIu64 " bytes does not fit its %" PRIu64, image->size,
+                     partition->capacity);
+}
+
+static bool run_write_raw_image(struct invocation *call)
+{
+    if (!require_texts(call, 2))
+        return false;
+    const char *name = arg(call, 1);
+    struct device_partition *partition =
+        partition_by_raw_name(call->simulation, call->device, name);
+    if (!partition)
+        return give_failure(call, name, "write_raw_image knows no partition of that name");
+    const struct inode *file = arg(call, 0) ? vfs_find_file(call->device, arg(call, 0)) : NULL;
+    struct blob *image = file ? file->blob : call->args[0].blob;
+    if (!image)
+        return give_failure(call, arg(call, 0), "the image is missing");
+    return !updater_write_image(call, partition, image) || give_text(call, name);
+}
+
+static bool run_wipe_block_device(struct invocation *call)
+{
+    struct device_partition *partition = partition_at_path(call->device, arg(call, 0));
+    if (!partition)
+        return give_failure(call, arg(call, 0), "it is no partition");
+    record_effect(call, EFFECT_EMPTIES, partition);
+    device_unmount(call->device, partition);
+    device_erase(partition);
+    partition->was_written = true;
+    device_announce_write(call->device, (struct write_event){WRITE_HALF_FORMAT, partition, NULL});
+    /* The updater returns the wipe's status as its truth, so success reads as false. */
+    return give_truth(call, false);
+}
+
+const struct updater_function PARTITION_FUNCTIONS[] = {
+    {"mount", {21, SDK_NEWEST}, 4, 5, ROLE_WRITE, run_mount, 0},
+    {"mount", {SDK_OLDEST, 20}, 4, 4, ROLE_WRITE, run_mount, 0},
+    {"is_mounted", EVERY_RELEASE, 1, 1, ROLE_PASSIVE, run_is_mounted, 0},
+    {"unmount", EVERY_RELEASE, 1, 1, ROLE_PASSIVE, run_unmount, 0},
+    {"format", EVERY_RELEASE, 3, 5, ROLE_WRITE, run_format, 0},
+    {"write_raw_image", {SDK_OLDEST, 25}, 2, 2, ROLE_WRITE, run_write_raw_image, BLOB_AT(0)},
+    {"wipe_block_device", {21, SDK_NEWEST}, 2, 2, ROLE_WRITE, run_wipe_block_device, 0},
+    {0},
+};
