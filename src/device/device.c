@@ -124,6 +124,13 @@ const char *device_partition_name(const struct device_partition *partition)
     return partition->mount_point ? partition->mount_point : partition->node;
 }
 
+size_t device_block_limit(const struct device_partition *partition)
+{
+    bool is_known = partition->capacity > 0 || (partition->group && !partition->is_assumed);
+    return is_known ? MIN(partition->capacity / IMAGE_BLOCK_SIZE, BLOCK_COUNT_LIMIT)
+                    : BLOCK_COUNT_LIMIT;
+}
+
 bool device_holds_image(const struct device_partition *partition, struct blob *image)
 {
     if (!partition || !partition->image || !image)

@@ -128,6 +128,8 @@ struct device_partition *device_partition_by_node(const struct device *device, c
 struct device_partition *device_partition_for(const struct device *device, const char *mount_point);
 /* Its mount point if it has one, else its node. */
 const char *device_partition_name(const struct device_partition *partition);
+/* How many blocks a package may read and write there. */
+size_t device_block_limit(const struct device_partition *partition);
 
 /* Whether the partition starts with this image. Either may be NULL. */
 bool device_holds_image(const struct device_partition *partition, struct blob *image);

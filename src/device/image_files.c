@@ -1,7 +1,6 @@
 #include "device/image_files.h"
 
 #include "device/inodes.h"
-#include "device/updater/block_update.h"
 #include "image/fs/ext_read.h"
 
 #define TOP "top"
@@ -29,7 +28,7 @@ static struct content blocks_of(struct simulation *simulation,
                                 const struct device_partition *partition)
 {
     SCOPED_BLOCK_IDS ids = block_ids_copy(partition->blocks);
-    block_ids_resize(&ids, MAX(ids.count, block_update_limit(partition)));
+    block_ids_resize(&ids, MAX(ids.count, device_block_limit(partition)));
     return block_store_image(&simulation->blocks, ids);
 }
 

@@ -22,6 +22,7 @@ struct verifier {
     struct verify_report *report;
     struct build_pair builds;
     struct simulation simulation;
+    struct installer installer;
     struct release guessed_release;
     char *recovery_payload; /* these two are paths on the device, and NULL without a target */
     char *recovery_script;
@@ -220,6 +221,12 @@ static bool admit(struct verifier *verifier, struct fault *fault)
                                     &simulation->old_recovery_props, fault);
 }
 
+static bool install(const struct verifier *verifier, struct device *device,
+                    struct installation *installation)
+{
+    return verifier->installer.install(verifier->installer.state, device, installation);
+}
+
 static void check_install(struct verifier *verifier)
 {
     struct installation *installation = &verifier->installation;
@@ -227,7 +234,7 @@ static void check_install(struct verifier *verifier)
     installation->is_observed = true;
     device_copy_flash(&verifier->installed, &verifier->before);
     bool finished = admit(verifier, &installation->abort) &&
-                    updater_install(&verifier->simulation, &verifier->installed, installation);
+                    install(verifier, &verifier->installed, installation);
     /* With a target, the comparison tells whether a failure that the script ignored matters. */
     if (!finished || !verifier->builds.target || installation->strays.count > 0)
         add_faults(verifier, CHECK_INSTALL, &installation->ignored);
@@ -390,9 +397,12 @@ static void note_other_writes(struct verifier *verifier)
 static void check_reinstall(struct verifier *verifier)
 {
     SCOPED_DEVICE device = {0};
+    SCOPED_INSTALLATION installation = {0};
     struct fault fault = {0};
     device_copy_flash(&device, &verifier->started);
-    if (install_and_compare(&verifier->simulation, &device, &verifier->started, &fault))
+    install(verifier, &device, &installation);
+    const struct cut_trial trial = {.device = &device, .installation = &installation};
+    if (trial_ends_as(&verifier->simulation, &trial, &verifier->started, &fault))
         conclude(verifier, CHECK_REINSTALL, OUTCOME_PASSED,
                  str_copy("a second run changes nothing"));
     else
@@ -418,18 +428,19 @@ static void check_power_cuts(struct verifier *verifier)
         simulation_script_calls(simulation, "apply_patch") && !simulation_uses_blocks(simulation);
     size_t failed_cuts = 0;
     for (int is_nearly_full = 0; is_nearly_full <= patches_files; is_nearly_full++) {
-        struct cut_series series = {.simulation = simulation,
-                                    .before = &verifier->before,
-                                    .after = &verifier->installed,
-                                    .is_nearly_full = is_nearly_full,
-                                    .limit = cut_limit_of(verifier)};
+        struct cut_check check = {.simulation = simulation,
+                                  .installer = &verifier->installer,
+                                  .after = &verifier->installed,
+                                  .series = {.before = &verifier->before,
+                                             .is_nearly_full = is_nearly_full,
+                                             .limit = cut_limit_of(verifier)}};
         report_step(simulation->runtime, "Cutting the power%s",
                     is_nearly_full ? " on a nearly full device" : "");
-        cut_series_run(&series);
-        report->cut_points += series.writes;
-        report->cuts_made += series.cuts;
-        failed_cuts += series.failed_cuts;
-        add_faults(verifier, CHECK_POWER_CUTS, &series.faults);
+        cut_check_run(&check);
+        report->cut_points += check.series.writes;
+        report->cuts_made += check.cuts;
+        failed_cuts += check.failed_cuts;
+        add_faults(verifier, CHECK_POWER_CUTS, &check.faults);
     }
     SCOPED_BUFFER summary = {0};
     if (report->cuts_made == report->cut_points)
@@ -454,7 +465,8 @@ static bool run_checks(struct verifier *verifier, const struct runtime *runtime,
     check_script(verifier);
     if (!has_passed(verifier, CHECK_SCRIPT))
         return true;
-    report_step(runtime, "Installing on a simulated device");
+    verifier->installer = updater_installer(&verifier->simulation);
+    report_step(runtime, "Installing on %s", verifier->installer.device_name);
     if (!set_up_devices(verifier, err))
         return false;
     check_install(verifier);

@@ -20,13 +20,6 @@ struct update {
     bool cannot_resume;
 };
 
-size_t block_update_limit(const struct device_partition *partition)
-{
-    bool is_known = partition->capacity > 0 || (partition->group && !partition->is_assumed);
-    return is_known ? MIN(partition->capacity / IMAGE_BLOCK_SIZE, BLOCK_COUNT_LIMIT)
-                    : BLOCK_COUNT_LIMIT;
-}
-
 static bool has(const struct update *update, enum trait trait)
 {
     return has_trait(update->simulation->release, trait);
@@ -222,7 +215,7 @@ static bool run_hash_tree(struct update *update, const struct block_command *com
 
 static bool run_command(struct update *update, const struct block_command *command, size_t index)
 {
-    size_t limit = block_update_limit(update->partition);
+    size_t limit = device_block_limit(update->partition);
     bool reads = command->verb >= VERB_MOVE && command->verb <= VERB_FREE;
     if (update->request->only_verifies && !reads)
         return true;

@@ -16,7 +16,5 @@ struct block_request {
 
 /* False, with the tool's `failure` set, if the updater would fail or hang. */
 bool block_update_run(const struct applypatch *tool, const struct block_request *request);
-/* How many blocks a script may read and write there. */
-size_t block_update_limit(const struct device_partition *partition);
 
 #endif

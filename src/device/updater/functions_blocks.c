@@ -144,7 +144,7 @@ static bool run_range_sha1(struct invocation *call)
     const char *place = device_partition_name(partition);
     if (call->simulation->is_importing && !partition->was_written)
         return give_unknown(call, place);
-    if (set.end > block_update_limit(partition))
+    if (set.end > device_block_limit(partition))
         return give_failure(call, place, "range_sha1 reads beyond its end");
     struct block_store *store = &call->simulation->blocks;
     SCOPED_BLOCK_IDS ids = block_set_gather(&set, partition->blocks);

@@ -1,17 +1,11 @@
 #include "device/updater/updater.h"
 
+#include "device/updater/cuts.h"
 #include "device/updater/functions.h"
 
 /* A two-step package restarts twice. */
 #define REBOOT_LIMIT 8
 #define ABORT_QUOTE_LIMIT 300
-
-void installation_free(struct installation *installation)
-{
-    fault_free(&installation->abort);
-    fault_list_free(&installation->strays);
-    fault_list_free(&installation->ignored);
-}
 
 static bool check_arguments(const struct updater_function *function, const struct edify_call *call,
                             struct err *err)
@@ -153,4 +147,22 @@ bool updater_install(struct simulation *simulation, struct device *device,
     /* Recovery clears the misc partition when it is done. */
     device->stage = NULL;
     return true;
+}
+
+static bool install(void *simulation, struct device *device, struct installation *installation)
+{
+    return updater_install(simulation, device, installation);
+}
+
+static void install_with_cuts(void *simulation, struct cut_series *series)
+{
+    updater_install_with_cuts(simulation, series);
+}
+
+struct installer updater_installer(struct simulation *simulation)
+{
+    return (struct installer){.device_name = "a simulated device",
+                              .state = simulation,
+                              .install = install,
+                              .install_with_cuts = install_with_cuts};
 }
