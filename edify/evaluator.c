@@ -1,5 +1,8 @@
 #include "edify/evaluator.h"
 
+#include <errno.h>
+#include <strings.h>
+
 #include "base/str.h"
 
 /* One expression being evaluated. */
@@ -228,25 +231,49 @@ static bool is_inside(const char *needle, const char *haystack)
     return strstr(haystack, needle) != NULL;
 }
 
-static bool read_integer(const char *text, long long *number)
+static bool read_in_base(const char *text, int base, int64_t *number)
 {
     char *end;
-    *number = strtoll(text, &end, 10);
+    *number = strtoll(text, &end, base);
     return text[0] != '\0' && *end == '\0';
 }
 
-/* What is no integer is neither less nor greater. */
-static bool is_less(const char *left, const char *right)
+bool edify_read_integer(const char *text, int64_t *number)
 {
-    long long left_number;
-    long long right_number;
-    return read_integer(left, &left_number) && read_integer(right, &right_number) &&
-           left_number < right_number;
+    errno = 0;
+    return read_in_base(text, strncasecmp(text, "0x", 2) == 0 ? 16 : 10, number) && errno == 0;
 }
 
-static bool is_greater(const char *left, const char *right)
+struct integer {
+    int64_t value;
+    bool is_valid;
+    bool is_unknown;
+};
+
+static bool evaluate_integer(const struct frame *frame, size_t index, struct integer *integer)
 {
-    return is_less(right, left);
+    if (!evaluate_text(frame, index, frame->result))
+        return false;
+    const char *text = frame->result->text;
+    bool is_strict = frame->run->script->has_strict_numbers;
+    integer->is_unknown = frame->result->is_unknown;
+    integer->is_valid = is_strict ? edify_read_integer(text, &integer->value)
+                                  : read_in_base(text, 10, &integer->value);
+    if (is_strict && !integer->is_valid && !integer->is_unknown)
+        return err_set(frame->err, "%s: \"%s\" is no integer", frame->expr->text, text);
+    return true;
+}
+
+/* Where it does not abort, what is no integer is neither less nor greater. */
+static bool evaluate_order(const struct frame *frame, bool wants_less)
+{
+    struct integer left;
+    struct integer right;
+    if (!evaluate_integer(frame, 0, &left) || !evaluate_integer(frame, 1, &right))
+        return false;
+    bool is_in_order = wants_less ? left.value < right.value : left.value > right.value;
+    return give_truth(frame, left.is_valid && right.is_valid && is_in_order,
+                      left.is_unknown || right.is_unknown);
 }
 
 static bool evaluate_equal(const struct frame *frame)
@@ -266,12 +293,12 @@ static bool evaluate_is_substring(const struct frame *frame)
 
 static bool evaluate_less_than(const struct frame *frame)
 {
-    return evaluate_test(frame, is_less);
+    return evaluate_order(frame, true);
 }
 
 static bool evaluate_greater_than(const struct frame *frame)
 {
-    return evaluate_test(frame, is_greater);
+    return evaluate_order(frame, false);
 }
 
 static bool evaluate_abort(const struct frame *frame)
@@ -304,7 +331,8 @@ static bool evaluate_stdout(const struct frame *frame)
 
 static bool evaluate_sleep(const struct frame *frame)
 {
-    return evaluate_text(frame, 0, frame->result);
+    struct integer seconds;
+    return evaluate_integer(frame, 0, &seconds);
 }
 
 static const struct builtin {
@@ -385,5 +413,12 @@ static bool evaluate(const struct frame *frame)
 bool edify_evaluate(struct edify_run *run, struct edify_value *result, struct err *err)
 {
     edify_value_free(result);
-    return evaluate(&(struct frame){run, run->script->root, true, result, err});
+    const struct expr *root = run->script->root;
+    if (!evaluate(&(struct frame){run, root, true, result, err}))
+        return false;
+    if (result->text)
+        return true;
+    bool is_sequence = root->kind == EXPR_SEQUENCE;
+    run->aborted_at = is_sequence ? root->operands.items[root->operands.count - 1] : root;
+    return err_set(err, "the last statement must give a string, but it gives a blob");
 }

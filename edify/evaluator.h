@@ -56,6 +56,9 @@ struct edify_run {
 
 void edify_run_free(struct edify_run *run);
 
+/* The whole of `text` as a strict updater reads it: in decimal, or after 0x in hexadecimal. */
+bool edify_read_integer(const char *text, int64_t *number);
+
 bool edify_is_builtin(const char *name);
 bool edify_always_aborts(const struct expr *expr);
 /* False if the script aborts, with its message as the error. Free `result` either way. */

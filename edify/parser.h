@@ -41,6 +41,8 @@ struct edify_script {
     struct span source; /* borrowed */
     struct expr *root;
     LIST(struct expr *) exprs; /* all of them, in the order in which they were begun */
+    /* Set by the host: a built-in aborts on what is no integer, and reads 0x as hexadecimal. */
+    bool has_strict_numbers;
 };
 
 #define SCOPED_EDIFY_SCRIPT SCOPED(edify_script_free) struct edify_script

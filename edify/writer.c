@@ -5,7 +5,7 @@
 
 #include "edify/parser.h"
 
-/* The lexers of 4.x copy a string into a buffer of 1024 bytes, unchecked. */
+/* Up to Android 6.0, the lexer copies a string into a buffer of 1024 bytes, unchecked. */
 #define STRING_LIMIT 1000
 
 void edify_writer_free(struct edify_writer *writer)
@@ -100,6 +100,22 @@ void edify_or_abort(struct edify_writer *writer, const char *format, ...)
     edify_add(writer, " ||\n    abort(%s);\n", buffer_text(&message));
 }
 
+void edify_add_fragment(struct edify_writer *writer, struct span fragment)
+{
+    struct lexer lexer = {.source = fragment, .at = {.line = 1, .column = 1}};
+    struct err left_to_parser;
+    size_t copied = 0;
+    while (lexer_advance(&lexer, &left_to_parser) && lexer.kind != TOKEN_END) {
+        if (!lexer.is_quoted || lexer.text.size <= STRING_LIMIT)
+            continue;
+        buffer_add(&writer->text, span_of(fragment.data + copied, lexer.start.offset - copied));
+        add_quoted(&writer->text, buffer_text(&lexer.text));
+        copied = lexer.at.offset;
+    }
+    buffer_add(&writer->text, span_from(fragment, copied));
+    buffer_free(&lexer.text);
+}
+
 /* TOKEN_END if the script holds only comments. */
 static bool find_last_token(struct span script, enum token_kind *last, struct err *err)
 {
@@ -121,7 +137,7 @@ bool edify_add_script(struct edify_writer *writer, struct span script, struct er
     if (!edify_check_syntax(buffer_span(&lines), err) ||
         !find_last_token(buffer_span(&lines), &last, err))
         return false;
-    buffer_add(&writer->text, buffer_span(&lines));
+    edify_add_fragment(writer, buffer_span(&lines));
     if (last != TOKEN_END && last != TOKEN_SEMICOLON)
         buffer_add_text(&writer->text, ";\n");
     return true;

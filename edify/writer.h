@@ -24,7 +24,9 @@ void edify_print(struct edify_writer *writer, const char *format, ...) PRINTF_LI
 /* Ends the statement under way with ` || abort("MESSAGE");`. */
 void edify_or_abort(struct edify_writer *writer, const char *format, ...) PRINTF_LIKE(2);
 
-/* Appends statements that someone else wrote, once they parse. The error gives line and column. */
+/* Appends code that someone else wrote. A string too long for old updaters is split with "+". */
+void edify_add_fragment(struct edify_writer *writer, struct span fragment);
+/* The same for whole statements, once they parse. The error gives line and column. */
 bool edify_add_script(struct edify_writer *writer, struct span script, struct err *err);
 
 #endif
