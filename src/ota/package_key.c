@@ -81,6 +81,41 @@ static bool check_recovery_takes_signer(const struct ota_job *job, struct err *e
     return true;
 }
 
+static bool check_recovery_trusts(const struct ota_job *job, const struct build *build,
+                                  const struct public_key *key, struct err *err)
+{
+    const char *signer = signer_description(job->options->signer);
+    const char *path = recovery_keys_path(&build->release);
+    SCOPED_KEY_STORE keys = {0};
+    if (!release_reads_key(&build->release, key->kind, err))
+        return err_wrap(err, "%s cannot check a package signed by %s", build->origin, signer);
+    if (!recovery_keys_node(build)) {
+        report_warning(job->runtime,
+                       "%s: recovery has no %s, so whether it takes this two-step package is not "
+                       "known; a device on which it does not is left without its boot image",
+                       build->origin, path);
+        return true;
+    }
+    if (!recovery_keys_read(build, &keys, err))
+        return false;
+    return key_store_contains(&keys, key) ||
+           err_set(err,
+                   "%s: recovery's keys (%s) lack %s; sign with a key that both trust, add it with "
+                   "sign-target-files --trust, or leave out -2",
+                   build->origin, path, signer);
+}
+
+/* The new recovery checks the package too, and by then it has replaced the boot image. */
+static bool check_both_recoveries_take_signer(const struct ota_job *job, struct err *err)
+{
+    SCOPED_KEY_STORE installed_keys = {0};
+    /* The installed recovery decides the digest, and the new one must hold the key with that. */
+    struct public_key key = signer_as_held(job, &installed_keys);
+    return ((!job->old || check_recovery_trusts(job, job->old, &key, err)) &&
+            check_recovery_trusts(job, job->new, &key, err)) ||
+           err_wrap(err, "the old and the new recovery must both accept a two-step package");
+}
+
 /* The tag that names the keys of the build's apps, or NULL. */
 static const char *key_tag_of(const struct build *build)
 {
@@ -132,5 +167,8 @@ bool check_signer_suits(const struct ota_job *job, struct err *err)
 {
     if (job->old && !job->options->wipe_user_data)
         warn_of_changed_app_keys(job);
-    return !job->options->signer || check_recovery_takes_signer(job, err);
+    if (!job->options->signer)
+        return true;
+    return job->options->two_step ? check_both_recoveries_take_signer(job, err)
+                                  : check_recovery_takes_signer(job, err);
 }

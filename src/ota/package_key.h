@@ -17,8 +17,9 @@ enum hash_kind package_signature_hash(const struct ota_job *job);
 
 /*
  * A kind of key that the installed recovery cannot read fails an incremental. For a full package,
- * which may go to any recovery, that is a warning, as is a key that recovery does not list. An
- * incremental that changes the keys of the apps, and keeps their data, gets a warning too.
+ * which may go to any recovery, that is a warning, as is a key that recovery does not list. A
+ * two-step package fails unless both recoveries take the key. An incremental that changes the keys
+ * of the apps, and keeps their data, gets a warning too.
  */
 bool check_signer_suits(const struct ota_job *job, struct err *err);
 

@@ -69,6 +69,35 @@ test_a_key_that_the_running_recovery_lacks_is_not_verified() {
     assert_lacks "$OUTPUT" Verified:
 }
 
+test_a_two_step_package_needs_a_key_that_both_recoveries_trust() {
+    local build
+    otaforge keygen -q . --name other >/dev/null
+    for build in old new; do
+        rm -rf old new
+        make_pair 25
+        otaforge dumpkey other.x509.pem >$build/recovery/root/res/keys
+        expect_error "$build: recovery's keys (res/keys) lack" \
+            otaforge ota -2 -k "$TESTKEY" -i old new inc.zip
+    done
+    expect_error 'must both accept' otaforge ota -2 -k "$TESTKEY" new full.zip
+    otaforge dumpkey other.x509.pem "$TESTKEY.x509.pem" >new/recovery/root/res/keys
+    otaforge ota -q --check -2 -k "$TESTKEY" -i old new inc.zip
+    rm new/recovery/root/res/keys
+    expect_status 0 otaforge ota -2 -k "$TESTKEY" -i old new inc.zip
+    assert_has "$OUTPUT" 'whether it takes this two-step package is not known'
+}
+
+test_both_recoveries_must_read_the_key_with_one_digest() {
+    make_key_with_two_certificates
+    make_pair 25
+    otaforge dumpkey key-sha1.x509.pem >old/recovery/root/res/keys
+    otaforge dumpkey key.x509.pem >new/recovery/root/res/keys
+    expect_error "new: recovery's keys" otaforge ota -2 -k key -i old new inc.zip
+    openssl genpkey -quiet -algorithm RSA -pkeyopt rsa_keygen_bits:1024 -out short.pk8
+    openssl req -new -x509 -key short.pk8 -subj /CN=short -out short.x509.pem
+    expect_error 'new cannot check a package signed by' otaforge ota -2 -k short new full.zip
+}
+
 test_an_incremental_to_release_keys_warns_unless_it_wipes() {
     make_pair 19
     otaforge sign-target-files -q new signed.zip >/dev/null
