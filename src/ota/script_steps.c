@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "model/imported.h"
 #include "ota/extensions.h"
+#include "ota/formatting.h"
 #include "ota/oem.h"
 
 #define PROGRESS_STEPS 50
@@ -136,12 +137,13 @@ void script_unmount_if_mounted(struct ota_job *job, const char *mount_point)
 bool script_format(struct ota_job *job, const char *mount_point, struct err *err)
 {
     const struct volume *volume = NULL;
-    if (!script_find_volume(job, mount_point, &volume, err))
+    struct format_plan plan = {0};
+    if (!script_find_volume(job, mount_point, &volume, err) ||
+        !plan_format(job, volume, &plan, err))
         return false;
-    if (str_equal(volume->fs_type, "f2fs") && !release_has(&job->updater->release, FEATURE_F2FS))
-        return err_set(err, "%s: the updater of Android %s cannot format %s as f2fs",
-                       job->updater->origin, job->updater->release.name, mount_point);
-    SCOPED_FREE char *length = str_format("%" PRId64, volume->length);
+    SCOPED_FREE char *length = str_format("%" PRId64, plan.size);
+    if (plan.runs_from_system && !str_equal(mount_point, "/system"))
+        script_unmount_if_mounted(job, "/system");
     script_unmount_if_mounted(job, mount_point);
     edify_add(&job->script, "format(%s, %s, ", volume->fs_type, volume_medium(volume));
     script_add_device(job, volume);
@@ -210,6 +212,8 @@ bool has_set_metadata(const struct ota_job *job)
 
 bool script_wipe_user_data(struct ota_job *job, struct err *err)
 {
+    if (!check_data_outlasts_package(job, err))
+        return false;
     if (!job->options->wipe_user_data)
         return true;
     edify_print(&job->script, "Erasing user data...");

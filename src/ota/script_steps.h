@@ -33,9 +33,10 @@ void script_unmount_if_mounted(struct ota_job *job, const char *mount_point);
 /* Else it has set_perm. From Android 8 on, the stock updater has neither, and LineageOS's this. */
 bool has_set_metadata(const struct ota_job *job);
 
-/* These two do nothing unless the options ask for it. */
-bool script_wipe_user_data(struct ota_job *job, struct err *err);
+/* These two add nothing unless the options ask for it. */
 bool script_add_extra(struct ota_job *job, struct err *err);
+/* No later step may read the package, which may lie on /data. */
+bool script_wipe_user_data(struct ota_job *job, struct err *err);
 
 /* A stretch of the progress bar that moves with the bytes done. */
 struct script_progress {

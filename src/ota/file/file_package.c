@@ -68,6 +68,8 @@ static bool finish_script(const struct plan *plan, struct err *err)
     if (plan->job->options->verify && !keeps_add_ons(plan->job) && !read_files_back(plan, err))
         return false;
     unmount_file_systems(plan);
+    if (!script_wipe_user_data(plan->job, err))
+        return false;
     script_end_last_stage(plan->job);
     edify_add(&plan->job->script, "set_progress(%f);\n", 1.0);
     return true;
@@ -108,7 +110,7 @@ static bool write_full_script(const struct plan *plan, const struct boot_update 
     script_print_builds(job);
     if (!script_begin_first_stage(job, err) || !script_end_first_stage(job, err) ||
         !ota_run_hook(job, HOOK_INSTALL_BEGIN, err) || !script_start_install_tools(job, err) ||
-        !script_wipe_user_data(job, err) || !mount_file_systems(plan, true, err))
+        !mount_file_systems(plan, true, err))
         return false;
     edify_print(&job->script, "Writing files...");
     script_make_directories(plan, false);
@@ -187,7 +189,7 @@ static bool write_incremental_script(const struct plan *plan, const struct boot_
                                      struct err *err)
 {
     if (!check_everything(plan, boot, err) || !change_files(plan, boot, err) ||
-        !add_device_steps(plan->job, err) || !script_wipe_user_data(plan->job, err))
+        !add_device_steps(plan->job, err))
         return false;
     change_build_prop(plan);
     return finish_script(plan, err);
