@@ -6,6 +6,7 @@
 #include "device/inodes.h"
 #include "device/recovery_props.h"
 #include "device/super.h"
+#include "device/traits.h"
 #include "image/fs/ext_read.h"
 #include "model/imported.h"
 
@@ -49,6 +50,9 @@ bool provision_simulation(struct simulation *simulation, struct build_pair build
 {
     const struct build *installed = installed_build(builds);
     const struct build *newest = builds.target ? builds.target : builds.source;
+    simulation->script.has_strict_numbers = has_trait(simulation->release, TRAIT_STRICT_NUMBERS);
+    simulation->old_recovery_build = installed;
+    simulation->new_recovery_build = builds.target;
     if (!installed) {
         recovery_props_from_metadata(&simulation->metadata, &simulation->old_recovery_props);
         recovery_props_from_metadata(&simulation->metadata, &simulation->new_recovery_props);
@@ -315,6 +319,7 @@ bool provision_old_device(struct simulation *simulation, struct build_pair build
     if (target_shares_super(builds) ? !lay_out_shared_super(device, builds, err)
                                     : !lay_out_super(device, installed_build(builds), err))
         return false;
+    put_unknown_file(device, "DATA/" EARLIER_FILE_NAME, 0600);
     if (!builds.source) {
         if (builds.target)
             put_unknown_file(device, "SYSTEM/" EARLIER_FILE_NAME, 0644);

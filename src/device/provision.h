@@ -5,7 +5,8 @@
 #include "device/device.h"
 #include "device/simulation.h"
 
-/* What a blank device's /system holds, so that a package that does not clear it is found out. */
+/* What /data and a blank device's /system hold, so that a package that does not clear them shows.
+ */
 #define EARLIER_FILE_NAME "file-of-an-earlier-build"
 
 /* Where ext4 counts its mounts, in block 0. Even a read-only mount may change it. */

@@ -2,6 +2,7 @@
 
 #define LINE_LIMIT 100
 #define SMALL_ENTRY_LIMIT MIB
+#define UPDATER_SIZE_LIMIT (64 * MIB)
 
 bool simulation_open(struct simulation *simulation, const struct storage *package,
                      const struct runtime *runtime, struct err *err)
@@ -72,6 +73,15 @@ const char *simulation_entry_text(struct simulation *simulation, const char *nam
 {
     struct blob *blob = blob_of_entry(&simulation->store, name);
     return blob && blob->size <= SMALL_ENTRY_LIMIT ? blob_text(blob) : NULL;
+}
+
+struct span simulation_updater_bytes(struct simulation *simulation)
+{
+    struct blob *blob = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
+    if (!blob || blob->size > UPDATER_SIZE_LIMIT)
+        return span_of_text("");
+    blob_text(blob);
+    return buffer_span(&blob->text);
 }
 
 bool simulation_script_calls(const struct simulation *simulation, const char *function)

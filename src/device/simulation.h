@@ -8,6 +8,7 @@
 #include "device/effects.h"
 #include "edify/evaluator.h"
 #include "model/board.h"
+#include "model/updater_format.h"
 
 /* Empty when zeroed. It must not move once it is open. */
 struct simulation {
@@ -34,6 +35,11 @@ struct simulation {
     struct strings keys_of_phone; /* only it knows their values, whatever a build says */
     bool knows_build_props;
 
+    /* Whose recovery runs the package before a restart, and after one. NULL if no build is known.
+     */
+    const struct build *old_recovery_build;
+    const struct build *new_recovery_build;
+
     /* NULL where there is no such build or image. */
     struct blob *old_boot;
     struct blob *old_recovery;
@@ -45,6 +51,7 @@ struct simulation {
     struct memo made_blocks;
     struct memo parsed;
     struct memo image_files;
+    struct format_rules format_rules;
 
     struct strings not_simulated;
     struct strings notes;
@@ -63,6 +70,8 @@ void simulation_skip(struct simulation *simulation, const char *format, ...) PRI
 
 /* The text of a small entry; NULL if it is missing, or too large to be what it is taken for. */
 const char *simulation_entry_text(struct simulation *simulation, const char *name);
+/* Empty if the package has no updater, or one too large to be a program. */
+struct span simulation_updater_bytes(struct simulation *simulation);
 bool simulation_script_calls(const struct simulation *simulation, const char *function);
 bool simulation_uses_blocks(const struct simulation *simulation);
 

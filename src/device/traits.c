@@ -2,23 +2,39 @@
 
 static const struct sdk_range TRAITS[TRAIT_COUNT] = {
     [TRAIT_MINZIP] = {SDK_OLDEST, 25},
+    [TRAIT_LIBZIPARCHIVE] = {26, SDK_NEWEST},
     [TRAIT_ZIP_OF_2_GIB_AT_MOST] = {SDK_OLDEST, 20},
     [TRAIT_NO_ZIP64] = {SDK_OLDEST, 30},
     [TRAIT_NEEDS_METADATA] = {29, SDK_NEWEST},
     [TRAIT_CHECKS_PATCH_LEVEL] = {31, SDK_NEWEST},
-    [TRAIT_PRIVATE_UMASK] = {16, SDK_NEWEST},
+    [TRAIT_CHECKS_COMPATIBILITY] = {26, 29},
+    [TRAIT_OBEYS_OTA_TYPE] = {30, SDK_NEWEST},
+    [TRAIT_PRIVATE_UMASK] = {16, 20},
+    [TRAIT_USUAL_UMASK] = {21, SDK_NEWEST},
 
-    [TRAIT_SHORT_STRINGS] = {SDK_OLDEST, 20},
+    [TRAIT_SHORT_STRINGS] = {SDK_OLDEST, 23},
     [TRAIT_SHALLOW_NESTING] = {24, SDK_NEWEST},
+    [TRAIT_STRICT_NUMBERS] = {26, SDK_NEWEST},
 
     [TRAIT_NO_MTD] = {26, SDK_NEWEST},
-    [TRAIT_EXTRACTS_FILE_PRIVATELY] = {23, SDK_NEWEST},
+    [TRAIT_UNMOUNT_ABORTS] = {26, SDK_NEWEST},
+    [TRAIT_REFUSES_NEGATIVE_F2FS_SIZE] = {26, SDK_NEWEST},
+    [TRAIT_WIPE_GIVES_STATUS] = {SDK_OLDEST, 25},
+
+    [TRAIT_EXTRACTS_FILE_PRIVATELY] = {24, SDK_NEWEST},
+    [TRAIT_MISSING_BLOB_ABORTS] = {26, SDK_NEWEST},
+    /* These two are LineageOS's: AOSP has dropped the functions by then. */
+    [TRAIT_MISSING_PATH_ABORTS] = {26, SDK_NEWEST},
+    [TRAIT_SYMLINK_GIVES_TRUE] = {26, SDK_NEWEST},
     [TRAIT_FAILED_CHANGE_ABORTS] = {16, SDK_NEWEST},
     [TRAIT_SYMLINK_NEEDS_PARENT] = {SDK_OLDEST, 16},
     [TRAIT_SYMLINKS_TAKE_NO_LABEL] = {SDK_OLDEST, 20},
     [TRAIT_PLAIN_RENAME] = {SDK_OLDEST, 20},
-    [TRAIT_READ_FILE_ABORTS] = {SDK_OLDEST, 20},
+    [TRAIT_READ_FILE_ABORTS] = {SDK_OLDEST, 19},
+    [TRAIT_READ_FILE_GIVES_TEXT] = {29, SDK_NEWEST},
     [TRAIT_PROP_LINES_NEED_EQUALS] = {SDK_OLDEST, 20},
+    [TRAIT_SMALL_PROP_FILES] = {SDK_OLDEST, 28},
+    [TRAIT_EMPTY_PROP_FILE_CRASHES] = {SDK_OLDEST, 25},
     [TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT] = {21, SDK_NEWEST},
 
     [TRAIT_NO_BONUS] = {SDK_OLDEST, 16},
@@ -41,5 +57,10 @@ static const struct sdk_range TRAITS[TRAIT_COUNT] = {
 
 bool has_trait(const struct release *release, enum trait trait)
 {
-    return release && release_within(release, TRAITS[trait]);
+    if (!release)
+        return false;
+    /* This changed within an SDK level: in 4.4.3, which also brought two-step packages. */
+    if (trait == TRAIT_READ_FILE_ABORTS && release_has(release, FEATURE_TWO_STEP))
+        return false;
+    return release_within(release, TRAITS[trait]);
 }

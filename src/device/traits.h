@@ -6,25 +6,40 @@
 
 enum trait {
     /* Recovery */
-    TRAIT_MINZIP, /* entry names are printable ASCII, and "made by" is FAT or Unix */
+    TRAIT_MINZIP,        /* entry names are printable ASCII, and "made by" is FAT or Unix */
+    TRAIT_LIBZIPARCHIVE, /* entry names are UTF-8, and each entry's two headers must agree */
     TRAIT_ZIP_OF_2_GIB_AT_MOST,
     TRAIT_NO_ZIP64,
     TRAIT_NEEDS_METADATA,
     TRAIT_CHECKS_PATCH_LEVEL,
-    TRAIT_PRIVATE_UMASK,
+    TRAIT_CHECKS_COMPATIBILITY,
+    TRAIT_OBEYS_OTA_TYPE,
+    TRAIT_PRIVATE_UMASK, /* init's 077 */
+    TRAIT_USUAL_UMASK,   /* recovery gives the updater 022 */
     /* The language */
     TRAIT_SHORT_STRINGS,
     TRAIT_SHALLOW_NESTING,
-    /* Files */
+    TRAIT_STRICT_NUMBERS, /* a function aborts on an argument that should be a number, and is not */
+    /* Partitions */
     TRAIT_NO_MTD,
+    TRAIT_UNMOUNT_ABORTS, /* if nothing is mounted there */
+    TRAIT_REFUSES_NEGATIVE_F2FS_SIZE,
+    TRAIT_WIPE_GIVES_STATUS, /* so its success reads as false */
+    /* Files */
     TRAIT_EXTRACTS_FILE_PRIVATELY,
+    TRAIT_MISSING_BLOB_ABORTS, /* in package_extract_file with one argument */
+    TRAIT_MISSING_PATH_ABORTS, /* in set_metadata */
+    TRAIT_SYMLINK_GIVES_TRUE,
     TRAIT_FAILED_CHANGE_ABORTS, /* in symlink and set_perm */
     TRAIT_SYMLINK_NEEDS_PARENT,
     TRAIT_SYMLINKS_TAKE_NO_LABEL,
     TRAIT_PLAIN_RENAME, /* it makes no parents, and cannot be repeated */
     TRAIT_READ_FILE_ABORTS,
+    TRAIT_READ_FILE_GIVES_TEXT,
     TRAIT_PROP_LINES_NEED_EQUALS,
-    TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT,
+    TRAIT_SMALL_PROP_FILES,
+    TRAIT_EMPTY_PROP_FILE_CRASHES,
+    TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT, /* else two */
     /* Patches */
     TRAIT_NO_BONUS,
     TRAIT_NO_EMPTY_DEFLATE_SOURCE,

@@ -15,6 +15,7 @@
 #define END_RECORD_SIZE 22
 #define COMMENT_LIMIT 0xffff
 #define SEE_ZIP64 0xffffffffU
+#define SIZES_FOLLOW_DATA 0x08 /* a flag of an entry */
 
 enum {
     MADE_BY_FAT = 0,
@@ -30,6 +31,7 @@ struct end_record {
     uint64_t offset;
     uint32_t entry_count;
     uint32_t directory_offset;
+    uint32_t comment_size;
     bool is_zip64;
 };
 
@@ -47,6 +49,7 @@ static bool find_end_record(const struct storage *storage, struct end_record *en
         end->offset = storage->size - back;
         end->entry_count = get_le16(record + 8);
         end->directory_offset = get_le32(record + 16);
+        end->comment_size = get_le16(record + 20);
         struct span before = span_from(span_of(tail.data, size - back), MAX(size - back, 20) - 20);
         end->is_zip64 = span_starts_with(before, span_of_text("PK\6\7")) &&
                         (end->entry_count == 0xffff || end->directory_offset == SEE_ZIP64);
@@ -73,6 +76,25 @@ static bool check_zip64_claims(const struct storage *storage, const struct end_r
     return true;
 }
 
+/* Recovery checks only the form: a lead byte, and as many more as that announces. */
+static bool looks_like_utf8(struct span name)
+{
+    unsigned awaited = 0;
+    for (size_t i = 0; i < name.size; i++) {
+        unsigned leading_ones = 0;
+        while (leading_ones < 8 && (name.data[i] & (0x80U >> leading_ones)))
+            leading_ones++;
+        bool continues = leading_ones == 1;
+        if (continues != (awaited > 0) || leading_ones > 6)
+            return false;
+        if (continues)
+            awaited--;
+        else if (leading_ones > 0)
+            awaited = leading_ones - 1;
+    }
+    return awaited == 0;
+}
+
 static bool check_name(struct span name, const struct release *release, struct err *err)
 {
     if (name.size >= PATH_MAX)
@@ -84,19 +106,50 @@ static bool check_name(struct span name, const struct release *release, struct e
             return err_set(err, "its name has the byte 0x%02x; recovery takes only printable ASCII",
                            byte);
     }
+    if (has_trait(release, TRAIT_LIBZIPARCHIVE) && !looks_like_utf8(name))
+        return err_set(err, "its name is not UTF-8, so recovery cannot open the zip");
     return true;
 }
 
-static bool check_data(const struct storage *storage, uint32_t offset, uint32_t packed_size,
-                       struct err *err)
+/* Each header has the CRC, the packed size and the size in a row. */
+static bool sizes_agree(const uint8_t *local, const uint8_t *central, const struct release *release)
 {
+    bool is_zip64 = get_le32(local + 18) == SEE_ZIP64 || get_le32(local + 22) == SEE_ZIP64;
+    return (get_le16(local + 6) & SIZES_FOLLOW_DATA) ||
+           (is_zip64 && !has_trait(release, TRAIT_NO_ZIP64)) ||
+           memcmp(local + 14, central + 16, 12) == 0;
+}
+
+static bool check_headers_agree(const struct storage *storage, const uint8_t *local,
+                                const uint8_t *central, const struct release *release,
+                                struct err *err)
+{
+    struct span name = span_of(central + CENTRAL_HEADER_SIZE, get_le16(central + 28));
+    SCOPED_BUFFER local_name = {0};
+    size_t length = get_le16(local + 26);
+    if (!storage_read(storage, (uint64_t)get_le32(central + 42) + LOCAL_HEADER_SIZE,
+                      buffer_resize(&local_name, length), length, err))
+        return false;
+    if (!span_equal(buffer_span(&local_name), name) || !sizes_agree(local, central, release))
+        return err_set(err, "its local header differs from the directory, so the updater cannot "
+                            "find it");
+    return true;
+}
+
+static bool check_data(const struct storage *storage, const uint8_t *central,
+                       const struct release *release, struct err *err)
+{
+    uint32_t offset = get_le32(central + 42);
     uint8_t header[LOCAL_HEADER_SIZE];
     if (!storage_read(storage, offset, header, sizeof header, err) ||
         get_le32(header) != LOCAL_HEADER_MAGIC)
         return err_set(err, "its local header is not where the directory says");
     uint64_t data =
         (uint64_t)offset + sizeof header + get_le16(header + 26) + get_le16(header + 28);
-    return data + packed_size <= storage->size || err_set(err, "its data runs past the end");
+    if (data + get_le32(central + 20) > storage->size)
+        return err_set(err, "its data runs past the end");
+    return !has_trait(release, TRAIT_LIBZIPARCHIVE) ||
+           check_headers_agree(storage, header, central, release, err);
 }
 
 static bool check_entry(const struct storage *storage, const uint8_t *header,
@@ -116,7 +169,7 @@ static bool check_entry(const struct storage *storage, const uint8_t *header,
     if (packed_size == SEE_ZIP64 || get_le32(header + 24) == SEE_ZIP64 || offset == SEE_ZIP64)
         return !has_trait(release, TRAIT_NO_ZIP64) ||
                err_set(err, "it needs zip64, which this recovery cannot read");
-    return check_data(storage, offset, packed_size, err);
+    return check_data(storage, header, release, err);
 }
 
 static bool check_directory(const struct storage *storage, const struct end_record *end,
@@ -161,6 +214,11 @@ bool update_zip_check_layout(const struct storage *storage, const struct release
         return err_set(err, "it has bytes before its first entry, which recovery refuses");
     if (has_trait(release, TRAIT_ZIP_OF_2_GIB_AT_MOST) && storage->size >= 2 * GIB)
         return err_set(err, "it is over 2 GiB, which a 32-bit recovery cannot open");
+    if (has_trait(release, TRAIT_LIBZIPARCHIVE) &&
+        end.offset + END_RECORD_SIZE + end.comment_size != storage->size)
+        return err_set(err, "it has bytes after its comment, which recovery refuses");
+    if (has_trait(release, TRAIT_NO_ZIP64) && storage->size >= 4 * GIB)
+        return err_set(err, "it is over 4 GiB, which this recovery cannot open");
     if (end.is_zip64)
         return !has_trait(release, TRAIT_NO_ZIP64) ||
                err_set(err, "it needs zip64, which this recovery cannot read");

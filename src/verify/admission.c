@@ -215,6 +215,36 @@ bool admission_check_signature(const struct verify_options *options, struct chec
     return true;
 }
 
+static bool recovery_accepts(const struct verify_options *options, const struct build *build,
+                             struct strings *not_checked, struct err *refusal)
+{
+    if (!update_zip_check_layout(options->package, &build->release, refusal))
+        return false;
+    if (options->allow_unsigned)
+        return true;
+    if (!recovery_keys_node(build)) {
+        strings_add_owned(
+            not_checked,
+            str_format("the signature after the restart (%s has no recovery keys)", build->origin));
+        return true;
+    }
+    SCOPED_KEY_STORE held = {0};
+    struct verifier_rules rules = verifier_rules_of(&build->release);
+    return recovery_keys_read(build, &held, refusal) &&
+           package_check_signature(options->package, &rules, &held, NULL, refusal);
+}
+
+void admission_check_after_restart(const struct verify_options *options, struct fault *fault,
+                                   struct strings *not_checked)
+{
+    struct err refusal;
+    if (!options->target)
+        strings_add(not_checked, "the signature after the restart (there is no --target)");
+    else if (!recovery_accepts(options, options->target, not_checked, &refusal))
+        fault_set(fault, NULL, "after the restart, the recovery of %s rejects the package: %s",
+                  options->target->origin, refusal.text);
+}
+
 static uint64_t read_varint(struct reader *reader)
 {
     uint64_t value = 0;
@@ -275,6 +305,16 @@ bool admission_check_metadata(struct simulation *simulation, const struct releas
         !blob_of_entry(&simulation->store, UPDATE_METADATA_ENTRY))
         return fault_set(fault, NULL,
                          "this recovery refuses a package with no " UPDATE_METADATA_ENTRY);
+    if (has_trait(recovery, TRAIT_OBEYS_OTA_TYPE) &&
+        str_equal(props_get(&simulation->metadata, "ota-type"), "AB"))
+        return fault_set(fault, NULL, "its metadata says ota-type=AB, so recovery runs no script");
+    if (has_trait(recovery, TRAIT_CHECKS_COMPATIBILITY) &&
+        blob_of_entry(&simulation->store, "compatibility.zip"))
+        simulation_skip(simulation, "recovery's check of compatibility.zip against the device");
+    if (has_trait(recovery, TRAIT_NEEDS_METADATA) && props_is_true(props, "ro.build.ab_update") &&
+        !props_is_true(props, "ro.virtual_ab.allow_non_ab"))
+        simulation_note(simulation, "the running build has ro.build.ab_update=true, and with that "
+                                    "a stock recovery takes only A/B packages");
     return !has_trait(recovery, TRAIT_CHECKS_PATCH_LEVEL) ||
            check_patch_level(simulation, props, fault);
 }

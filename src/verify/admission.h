@@ -18,7 +18,14 @@ const struct release *admission_updater_release(struct simulation *simulation,
  */
 bool admission_check_signature(const struct verify_options *options, struct check_result *result,
                                struct fault *fault, struct err *err);
-/* What a recovery of Android 10 or later, with these properties, asks of the metadata. */
+/*
+ * For a package that has restarted the device, as a two-step one does: the target's recovery then
+ * opens it and checks its signature again. Sets `fault` if it would refuse, and adds to
+ * `not_checked` if that cannot be told.
+ */
+void admission_check_after_restart(const struct verify_options *options, struct fault *fault,
+                                   struct strings *not_checked);
+/* What a recovery of Android 8 or later, with these properties, asks of the metadata. */
 bool admission_check_metadata(struct simulation *simulation, const struct release *recovery,
                               const struct props *props, struct fault *fault);
 

@@ -3,6 +3,8 @@
 #include <strings.h>
 
 #include "base/files.h"
+#include "device/inodes.h"
+#include "device/provision.h"
 #include "model/partitions/fs_settings.h"
 
 static struct blob *image_of(const struct coverage *job, const struct build *build,
@@ -137,9 +139,20 @@ static bool must_compare_vendor(const struct coverage *job)
     return faults.count == 0;
 }
 
+static void check_promised_wipe(const struct coverage *job)
+{
+    const struct device_partition *data = device_partition_for(job->found, "/data");
+    if (props_is_true(&job->comparison->simulation->metadata, "ota-wipe") && data && data->root &&
+        inode_child(data->root, EARLIER_FILE_NAME))
+        fault_list_add(job->comparison->faults,
+                       fault_of(0, "/data", "the metadata says ota-wipe=yes, but it is not wiped",
+                                NULL, NULL));
+}
+
 void compare_all_partitions(const struct coverage *job)
 {
     const struct build *target = job->builds.target;
+    check_promised_wipe(job);
     excuse_recovery(job);
     job->comparison->checks_vendor = must_compare_vendor(job);
     compare_devices(job->comparison, job->wanted, job->found);

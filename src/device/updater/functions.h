@@ -15,6 +15,8 @@ struct updater {
     const struct props *props;
     struct fault cause; /* the failure that an abort would be about */
     bool is_rebooting;
+    unsigned data_erased_at;     /* a line of the script; 0 for none */
+    bool has_unknown_changes;    /* by code that is not simulated: it may mount, or make files */
     struct strings program_args; /* a program may have changed what they name */
 };
 
@@ -87,6 +89,16 @@ bool give_blob(struct invocation *call, struct blob *blob);
 bool give_unknown(struct invocation *call, const char *what);
 /* Takes (call, path, format, ...). */
 #define give_failure(call, ...) give_truth(call, fault_set(&(call)->failure, __VA_ARGS__))
+
+/* The build whose recovery is running; NULL if it is not known. */
+const struct build *updater_recovery_build(const struct invocation *call);
+/*
+ * Whether a file or a mount that the simulated device lacks is surely missing on a real one. If it
+ * is not sure, this reports `what` as not simulated.
+ */
+bool updater_is_sure_of_absence(struct invocation *call, const char *what);
+/* Aborts if this updater takes only an integer as that argument, and it is none. */
+bool updater_check_integer(const struct invocation *call, size_t index);
 
 /* How the updater creates something with this mode, under its umask. */
 struct creation updater_creation(const struct invocation *call, uint32_t mode, bool is_labelled);

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "device/inodes.h"
 #include "device/updater/functions.h"
+#include "device/updater/package_use.h"
 #include "device/updater/partition_names.h"
 
 /* Where a write to the ramdisk is surely a mistake, whatever the fstab lists. */
@@ -57,6 +58,9 @@ static bool give_write_result(struct invocation *call, const char *path, int err
 static bool run_extract_file(struct invocation *call)
 {
     struct blob *blob = blob_of_entry(call->device->store, arg(call, 0));
+    package_use_check(call);
+    if (!blob && call->count == 1 && updater_has(call, TRAIT_MISSING_BLOB_ABORTS))
+        return err_set(call->err, "the package has no entry %s", arg(call, 0));
     if (!blob)
         fault_set(&call->failure, NULL, "the package has no entry %s", arg(call, 0));
     if (call->count == 1)
@@ -90,6 +94,7 @@ static bool run_extract_dir(struct invocation *call)
     if (arg(call, 0)[0] == '/' || arg(call, 1)[0] != '/')
         return give_failure(call, arg(call, 1),
                             "it takes a relative directory and an absolute destination");
+    package_use_check(call);
     SCOPED_BUFFER prefix = {0};
     SCOPED_BUFFER path = {0};
     set_directory_prefix(&prefix, arg(call, 0));
@@ -153,8 +158,7 @@ static bool run_symlink(struct invocation *call)
             return err_set(call->err, "symlink: %s: %s", arg(call, i), strerror(error));
         give_write_result(call, arg(call, i), error);
     }
-    /* It gives "" even when it succeeds. */
-    return give_truth(call, false);
+    return give_truth(call, updater_has(call, TRAIT_SYMLINK_GIVES_TRUE));
 }
 
 static bool run_rename(struct invocation *call)
@@ -173,14 +177,17 @@ static bool run_rename(struct invocation *call)
     return give_text(call, to);
 }
 
-/* Retouching moves a library's addresses, and applypatch undoes that before it takes a hash. */
+/*
+ * Retouching moves a library's addresses, and applypatch undoes that before it takes a hash.
+ * A failure sets an error message, but the script goes on.
+ */
 static bool run_retouch(struct invocation *call)
 {
     if (call->count % 2 != 0)
-        return err_set(call->err, "%s() takes pairs of a path and a SHA-1", call->name);
+        return give_failure(call, NULL, "it takes pairs of a path and a SHA-1");
     for (size_t i = 0; i < call->count; i += 2) {
         if (!vfs_find_file(call->device, arg(call, i)))
-            return err_set(call->err, "%s: %s is missing", call->name, arg(call, i));
+            return give_failure(call, arg(call, i), "it is missing");
     }
     return give_truth(call, true);
 }

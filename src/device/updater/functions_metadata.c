@@ -97,6 +97,9 @@ static bool run_set_metadata(struct invocation *call)
     struct inode *inode = vfs_find(call->device, arg(call, 0), KEEP_LINK);
     if (inode)
         apply_change(call->device, inode, &change);
+    else if (updater_has(call, TRAIT_MISSING_PATH_ABORTS) &&
+             updater_is_sure_of_absence(call, arg(call, 0)))
+        return err_set(call->err, "%s: %s is missing", call->name, arg(call, 0));
     else
         note_missing(call, arg(call, 0));
     return true;
@@ -127,7 +130,8 @@ static bool run_set_perm(struct invocation *call)
         struct inode *inode = vfs_find(call->device, arg(call, i), FOLLOW_LINK);
         if (inode)
             apply_change(call->device, inode, &change);
-        else if (updater_has(call, TRAIT_FAILED_CHANGE_ABORTS))
+        else if (updater_has(call, TRAIT_FAILED_CHANGE_ABORTS) &&
+                 (call->simulation->is_importing || updater_is_sure_of_absence(call, arg(call, i))))
             return err_set(call->err, "set_perm: %s is missing", arg(call, i));
         else
             note_missing(call, arg(call, i));

@@ -2,7 +2,9 @@
 #include <inttypes.h>
 
 #include "device/image_files.h"
+#include "device/inodes.h"
 #include "device/updater/functions.h"
+#include "device/updater/package_use.h"
 #include "device/updater/partition_names.h"
 
 static bool require_texts(const struct invocation *call, size_t count)
@@ -45,6 +47,13 @@ static bool driver_reads(const char *driver, const char *fs_type)
            (str_starts_with(driver, "ext") && str_starts_with(fs_type, "ext"));
 }
 
+/* That of CyanogenMod 12 to LineageOS 17 does, and ignores the type that the script names. */
+static bool detects_file_system(const struct invocation *call)
+{
+    return span_contains(simulation_updater_bytes(call->simulation),
+                         span_of_text("detected filesystem "));
+}
+
 static bool find_files(struct invocation *call, struct device_partition *partition,
                        const char *mount_point)
 {
@@ -63,6 +72,7 @@ static bool find_files(struct invocation *call, struct device_partition *partiti
         return fault_set(&call->failure, mount_point, "its file system is damaged: %s", err.text);
     if (result == IMAGE_FILES_NOT_EXT) {
         simulation_skip(call->simulation, "the files in %s, which is not ext4", mount_point);
+        call->updater->has_unknown_changes = true;
         device_make_root(partition);
     }
     return true;
@@ -94,7 +104,8 @@ static bool run_mount(struct invocation *call)
     struct device_partition *partition = find_partition(call, mount_point);
     if (!partition)
         return true;
-    if (!driver_reads(fs_type, partition->fs_type) && !call->simulation->is_importing)
+    if (!driver_reads(fs_type, partition->fs_type) && !call->simulation->is_importing &&
+        !detects_file_system(call))
         return give_truth(call, fault_set_mismatch(&call->failure, mount_point,
                                                    "it holds another kind of file system", fs_type,
                                                    partition->fs_type));
@@ -103,32 +114,75 @@ static bool run_mount(struct invocation *call)
     return !updater_mount(call, partition, mount_point) || give_text(call, mount_point);
 }
 
-static struct device_partition *mounted_at(const struct invocation *call)
+static struct device_partition *mounted_at(const struct invocation *call, const char *path)
 {
-    const struct inode *top = vfs_find(call->device, arg(call, 0), FOLLOW_LINK);
-    return top && !top->parent && top->partition->mounted_on ? top->partition : NULL;
+    const struct inode *top = vfs_find(call->device, path, FOLLOW_LINK);
+    if (!top || top->parent || !top->partition->mounted_on)
+        return NULL;
+    /* The updater looks the text up in /proc/mounts, where "/system/" is not. */
+    SCOPED_FREE char *listed = inode_path(top);
+    return call->simulation->is_importing || str_equal(listed, path) ? top->partition : NULL;
 }
 
 static bool run_is_mounted(struct invocation *call)
 {
-    return require_texts(call, 1) && give_text(call, mounted_at(call) ? arg(call, 0) : "");
+    return require_texts(call, 1) &&
+           give_text(call, mounted_at(call, arg(call, 0)) ? arg(call, 0) : "");
 }
 
 static bool run_unmount(struct invocation *call)
 {
     if (!require_texts(call, 1))
         return false;
-    struct device_partition *partition = mounted_at(call);
+    struct device_partition *partition = mounted_at(call, arg(call, 0));
+    if (!partition && updater_has(call, TRAIT_UNMOUNT_ABORTS) &&
+        updater_is_sure_of_absence(call, "the mount"))
+        return err_set(call->err, "unmount: nothing is mounted at %s", arg(call, 0));
     if (partition)
         device_unmount(call->device, partition);
     return give_text(call, partition ? arg(call, 0) : "");
 }
 
-static bool can_format(const struct invocation *call)
+/* NULL if format() is taken to work: on MTD, where it only erases, or in an unknown release. */
+static const struct format_rules *format_rules_for(const struct invocation *call)
 {
-    const struct release *release = call->simulation->release;
-    return !release || str_equal(arg(call, 1), "MTD") || str_equal(arg(call, 0), "ext4") ||
-           (str_equal(arg(call, 0), "f2fs") && release_has(release, FEATURE_F2FS));
+    struct simulation *simulation = call->simulation;
+    if (!simulation->release || str_equal(arg(call, 1), "MTD"))
+        return NULL;
+    if (!simulation->format_rules.method)
+        simulation->format_rules =
+            format_rules_of(simulation->release, simulation_updater_bytes(simulation));
+    return &simulation->format_rules;
+}
+
+static int64_t format_size(const struct invocation *call)
+{
+    int64_t size = 0;
+    if (call->count <= 3)
+        return 0;
+    bool is_strict = updater_has(call, TRAIT_STRICT_NUMBERS);
+    return is_strict && edify_read_integer(arg(call, 3), &size) ? size
+                                                                : strtoll(arg(call, 3), NULL, 10);
+}
+
+/* For a type that the updater knows. Says in `failure` what is in the way. */
+static bool can_format(struct invocation *call, const struct format_rules *rules, const char *name)
+{
+    const char *fs_type = arg(call, 0);
+    int64_t size = format_size(call);
+    bool refuses_negative = str_equal(fs_type, "f2fs")
+                                ? updater_has(call, TRAIT_REFUSES_NEGATIVE_F2FS_SIZE)
+                                : !format_counts_from_end(rules, fs_type);
+    if (size < 0 && refuses_negative)
+        return fault_set(&call->failure, name, "this updater takes no negative size for %s",
+                         fs_type);
+    if (format_runs_from_system(rules) && mounted_at(call, "/system"))
+        return fault_set(&call->failure, name,
+                         "the mounted /system hides recovery's programs that format it");
+    const struct build *recovery = updater_recovery_build(call);
+    const char *missing = recovery ? format_missing_program(rules, fs_type, size, recovery) : NULL;
+    return !missing || fault_set(&call->failure, name, "the recovery of %s has no %s to format it",
+                                 recovery->origin, missing);
 }
 
 static void make_file_system(struct invocation *call, struct device_partition *partition)
@@ -140,7 +194,8 @@ static void make_file_system(struct invocation *call, struct device_partition *p
     partition->was_written = true;
     partition->files_were_changed = true;
     partition->fs_type = blob_store_text(device->store, arg(call, 0));
-    partition->format_size = call->count > 3 ? strtoll(arg(call, 3), NULL, 10) : 0;
+    partition->format_size = format_size(call);
+    package_use_note_erasure(call, partition);
     device_announce_write(device, (struct write_event){WRITE_HALF_FORMAT, partition, NULL});
     device_make_root(partition);
     if (directory)
@@ -154,15 +209,22 @@ static bool run_format(struct invocation *call)
     if (release && call->count != release->format_arguments)
         return err_set(call->err, "format() of this release takes %u arguments",
                        release->format_arguments);
-    if (!require_texts(call, 3))
+    if (!require_texts(call, 3) || (call->count > 3 && !updater_check_integer(call, 3)))
         return false;
     const char *mount_point = call->count > 4 ? arg(call, 4) : NULL;
+    if (mount_point && mount_point[0] == '\0')
+        return err_set(call->err, "format: argument 5 is empty");
+    /* A ROM's updater is taken to do what its script asks. */
+    const struct format_rules *rules =
+        call->simulation->is_importing ? NULL : format_rules_for(call);
+    if (rules && !format_makes(rules, arg(call, 0)))
+        return err_set(call->err, "format: this updater cannot make %s", arg(call, 0));
     struct device_partition *partition = find_partition(call, mount_point);
     if (!partition)
         return true;
     const char *name = device_partition_name(partition);
-    if (!can_format(call))
-        return give_failure(call, name, "this release's updater cannot make %s", arg(call, 0));
+    if (rules && !can_format(call, rules, name))
+        return true;
     /* Recovery itself keeps /cache mounted, and scripts format it all the same. */
     if (partition->mounted_on && !str_equal(name, "/cache") && !call->simulation->is_importing)
         return give_failure(call, name, "it is mounted, so formatting it would damage it");
@@ -201,6 +263,8 @@ static bool run_write_raw_image(struct invocation *call)
 
 static bool run_wipe_block_device(struct invocation *call)
 {
+    if (!updater_check_integer(call, 1))
+        return false;
     struct device_partition *partition = partition_at_path(call->device, arg(call, 0));
     if (!partition)
         return give_failure(call, arg(call, 0), "it is no partition");
@@ -209,8 +273,8 @@ static bool run_wipe_block_device(struct invocation *call)
     device_erase(partition);
     partition->was_written = true;
     device_announce_write(call->device, (struct write_event){WRITE_HALF_FORMAT, partition, NULL});
-    /* The updater returns the wipe's status as its truth, so success reads as false. */
-    return give_truth(call, false);
+    package_use_note_erasure(call, partition);
+    return give_truth(call, !updater_has(call, TRAIT_WIPE_GIVES_STATUS));
 }
 
 const struct updater_function PARTITION_FUNCTIONS[] = {

@@ -1,5 +1,7 @@
 /* The updater's functions for properties, the screen and restarts. */
+#include "base/text.h"
 #include "device/updater/functions.h"
+#include "device/updater/package_use.h"
 #include "device/updater/partition_names.h"
 
 #define PROP_FILE_LIMIT (64 * KIB)
@@ -16,8 +18,20 @@ static bool run_ui_print(struct invocation *call)
     return give_text(call, buffer_text(&text));
 }
 
+static bool check_fraction(const struct invocation *call)
+{
+    if (!call->simulation->script.has_strict_numbers || call->args[0].is_unknown)
+        return true;
+    char *end;
+    (void)strtod(arg(call, 0), &end);
+    return (end != arg(call, 0) && *end == '\0') ||
+           err_set(call->err, "%s: \"%s\" is no number", call->name, arg(call, 0));
+}
+
 static bool run_progress(struct invocation *call)
 {
+    if (!check_fraction(call) || (call->count > 1 && !updater_check_integer(call, 1)))
+        return false;
     return give_truth(call, arg(call, 0)[0] != '\0');
 }
 
@@ -103,13 +117,19 @@ static bool run_file_getprop(struct invocation *call)
         const char *value = props_get(&call->simulation->given_props, arg(call, 1));
         return value ? give_text(call, value) : give_unknown_prop(call, arg(call, 1));
     }
-    if (!file && !call->simulation->is_importing)
+    if (!file && updater_is_sure_of_absence(call, path))
         return err_set(call->err, "file_getprop: %s is missing", path);
     if (!file || file->blob->kind == BLOB_UNKNOWN)
         return give_unknown_prop(call, arg(call, 1));
-    if (file->blob->size > PROP_FILE_LIMIT)
+    if (file->blob->size > PROP_FILE_LIMIT && updater_has(call, TRAIT_SMALL_PROP_FILES))
         return err_set(call->err, "file_getprop: %s is over 64 KiB", path);
-    return give_prop_from_text(call, blob_text(file->blob));
+    if (file->blob->size > TEXT_SIZE_LIMIT)
+        return give_unknown_prop(call, arg(call, 1));
+    const char *text = blob_text(file->blob);
+    if (text[strspn(text, "\n")] == '\0' && updater_has(call, TRAIT_EMPTY_PROP_FILE_CRASHES) &&
+        updater_is_sure_of_absence(call, "a line in it"))
+        return err_set(call->err, "file_getprop: %s is empty, which crashes this updater", path);
+    return give_prop_from_text(call, text);
 }
 
 static bool run_not_simulated(struct invocation *call)
@@ -135,8 +155,11 @@ static bool open_misc(struct invocation *call)
 
 static bool run_get_stage(struct invocation *call)
 {
-    if (call->count > 1 && updater_has(call, TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT))
-        return err_set(call->err, "get_stage() of this release takes one argument");
+    const struct release *release = call->simulation->release;
+    size_t wanted = updater_has(call, TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT) ? 1 : 2;
+    if (release && call->count != wanted)
+        return err_set(call->err, "get_stage() of this release takes %s",
+                       wanted == 1 ? "one argument" : "two arguments");
     return open_misc(call) && give_text(call, call->device->stage ? call->device->stage : "");
 }
 
@@ -159,6 +182,7 @@ static bool run_reboot_now(struct invocation *call)
                           device_holds_image(boot, call->simulation->new_boot);
     if (starts_android && !str_equal(arg(call, 1), "recovery"))
         return err_set(call->err, "reboot_now starts Android, so the update does not go on");
+    package_use_check(call);
     record_effect(call, EFFECT_UNSIMULATED, NULL);
     call->updater->is_rebooting = true;
     return err_set(call->err, "restarting");
