@@ -54,7 +54,7 @@ test_long_strings_overrun_the_buffer_up_to_android_6() {
     differs 24 23 "ui_print(\"$(printf %01024d 0)\");" 'a string of 1024 bytes'
 }
 
-test_long_strings_of_extra_scripts_and_hooks_are_split() {
+test_long_strings_of_an_extra_script_are_split() {
     local long
     long=$(printf %02500d 7)
     make_product new new 23
@@ -133,6 +133,8 @@ test_lineages_file_functions_differ_from_android_7s() {
     use_lineage_updater
     differs 25 27 'set_metadata("/tmp/absent", "uid", 0);' '/tmp/absent is missing'
     differs 27 25 'assert(symlink("a", "/tmp/link"));' 'assert failed'
+    printf 'ApplyParsedPerms\0' >>$UPDATER
+    runs 27 'set_metadata("/tmp/absent", "uid", 0);'
 }
 
 test_an_updater_that_detects_the_file_system() {

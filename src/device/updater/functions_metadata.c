@@ -85,6 +85,16 @@ static void note_missing(const struct invocation *call, const char *path)
                         call->line, call->name, path);
 }
 
+/* Some custom ROMs have a set_metadata without that check, and so without its message. */
+static bool aborts_on_missing_path(const struct invocation *call)
+{
+    if (!updater_has(call, TRAIT_MISSING_PATH_ABORTS))
+        return false;
+    struct span updater = simulation_updater_bytes(call->simulation);
+    return span_contains(updater, span_of_text("Error on lstat of")) ||
+           !span_contains(updater, span_of_text("ApplyParsedPerms"));
+}
+
 static bool run_set_metadata(struct invocation *call)
 {
     if (call->count % 2 != 1)
@@ -97,8 +107,7 @@ static bool run_set_metadata(struct invocation *call)
     struct inode *inode = vfs_find(call->device, arg(call, 0), KEEP_LINK);
     if (inode)
         apply_change(call->device, inode, &change);
-    else if (updater_has(call, TRAIT_MISSING_PATH_ABORTS) &&
-             updater_is_sure_of_absence(call, arg(call, 0)))
+    else if (aborts_on_missing_path(call) && updater_is_sure_of_absence(call, arg(call, 0)))
         return err_set(call->err, "%s: %s is missing", call->name, arg(call, 0));
     else
         note_missing(call, arg(call, 0));
