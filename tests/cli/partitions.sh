@@ -64,6 +64,31 @@ test_the_dlkm_partitions() {
     assert_has "$(unzip -p new.zip META/vendor_dlkm_filesystem_config.txt)" 'vendor_dlkm/version 0 '
 }
 
+test_a_wrong_image_of_each_standard_partition_is_found() {
+    local name flags=()
+    local file_systems=(vendor product odm system_ext product_services {vendor,odm,system}_dlkm)
+    local images=(dtbo vbmeta vbmeta_system pvmfw)
+    make_pair 33
+    for name in "${file_systems[@]}"; do
+        add_folder "$name"
+    done
+    make_dynamic system "${file_systems[@]}"
+    store_pair
+    for name in "${images[@]}"; do
+        echo "$name of new" | put_in_zip new.zip "IMAGES/$name.img"
+        echo "$name of old" | put_in_zip old.zip "IMAGES/$name.img"
+        flags+=(--install_image "$name=/dev/block/by-name/$name")
+    done
+    ota --check "${flags[@]}" new.zip full.zip
+    for name in "${file_systems[@]}" "${images[@]}"; do
+        unzip -p old.zip "IMAGES/$name.img" | put_in_zip new.zip "IMAGES/$name.img"
+    done
+    expect_status 1 otaforge verify -q --json full.zip --target new.zip
+    for name in "${file_systems[@]}" "${images[@]}"; do
+        assert_has "$OUTPUT" "/$name\""
+    done
+}
+
 test_no_package_writes_the_devices_own_data() {
     make_pair 28 persist_size=8388608 persist_fs_type=ext4 nvdata_fs_type=ext4
     add_folder persist

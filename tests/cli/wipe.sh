@@ -72,6 +72,23 @@ test_an_extra_script_that_wipes_early_is_refused() {
     assert_lacks "$OUTPUT" warning
 }
 
+test_hooks_and_firmware_come_before_the_wipe() {
+    start 25
+    mkdir device
+    cat >device/releasetools.py <<'END'
+def IncrementalOTA_InstallEnd(info):
+    info.output_zip.writestr("loader.bin", "loader")
+    info.script.AppendExtra('package_extract_file("loader.bin", "/tmp/loader");')
+def FullOTA_InstallBegin(info):
+    info.script.FormatPartition("/data")
+END
+    echo overlay >new/dtbo.img
+    ota --check -w -s device --install_image dtbo=/dev/block/dtbo -i old new out.zip
+    assert_has "$(script_of out.zip)" loader.bin /dev/block/dtbo
+    assert_wipes_last out.zip
+    expect_error 'formats /data, where the package may lie' ota -w -s device new out.zip
+}
+
 test_an_early_wipe_is_a_fault_of_ours_and_a_note_for_others() {
     start 19
     unpack_package full
