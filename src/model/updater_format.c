@@ -1,6 +1,7 @@
 #include "model/updater_format.h"
 
 #include "model/imported.h"
+#include "model/recovery_ramdisk.h"
 
 enum program {
     NO_PROGRAM,
@@ -106,35 +107,19 @@ bool format_runs_from_system(const struct format_rules *rules)
     return rules->method->ext4.make == BIN_MKE2FS;
 }
 
-static const struct node *find_in_recovery(const struct build *build, const char *path)
-{
-    SCOPED_FREE char *in_tree = str_format("RECOVERY/RAMDISK%s", path);
-    return tree_find(&build->tree, in_tree);
-}
-
-static bool has_real_recovery_program(const struct build *build)
-{
-    const struct node *node = find_in_recovery(build, "/sbin/recovery");
-    SCOPED_BUFFER start = {0};
-    struct err unreadable;
-    return node && node->kind == NODE_FILE &&
-           content_load_start(&node->content, 4, &start, &unreadable) &&
-           span_equal(buffer_span(&start), span_of_text("\177ELF"));
-}
-
 static bool has_complete_ramdisk(const struct build *build)
 {
     for (size_t i = NO_PROGRAM + 1; i < PROGRAM_COUNT; i++) {
-        if (find_in_recovery(build, PROGRAMS[i].path))
+        if (recovery_ramdisk_find(build, PROGRAMS[i].path))
             return true;
     }
     return release_within(&build->release, RECOVERIES_WITHOUT_MKE2FS) &&
-           has_real_recovery_program(build);
+           recovery_ramdisk_is_real(build);
 }
 
 static bool surely_lacks(const struct build *build, enum program program)
 {
-    if (program == NO_PROGRAM || find_in_recovery(build, PROGRAMS[program].path))
+    if (program == NO_PROGRAM || recovery_ramdisk_find(build, PROGRAMS[program].path))
         return false;
     /* A ROM that brings no recovery is installed by one of any release. */
     bool release_rules_out = !props_get(&build->settings, IMPORTED_SETTING) &&
@@ -152,7 +137,7 @@ static struct program_pair programs_that_run(const struct format_method *method,
     if (!method->has_make_ext4fs)
         return method->ext4;
     bool mke2fs_succeeds = method->ext4.make != NO_PROGRAM && size >= 0 &&
-                           find_in_recovery(running, PROGRAMS[method->ext4.make].path);
+                           recovery_ramdisk_find(running, PROGRAMS[method->ext4.make].path);
     return mke2fs_succeeds ? method->ext4 : NONE;
 }
 

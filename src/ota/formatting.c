@@ -60,11 +60,13 @@ static bool check_programs(const struct ota_job *job, const struct format_rules 
     const char *missing = format_missing_program(rules, volume->fs_type, size, running);
     if (!missing)
         return true;
-    bool new_one_can = !format_missing_program(rules, volume->fs_type, size, job->new);
+    const char *remedy = "add it to that recovery's ramdisk";
+    if (!format_missing_program(rules, volume->fs_type, size, job->new))
+        remedy = "give -2, so that the new recovery installs the package";
+    else if (!format_missing_program(rules, volume->fs_type, size, job->installed))
+        remedy = "leave out -2, so that the old recovery installs the package";
     return err_set(err, "%s: its recovery has no %s, which the updater runs to format %s as %s; %s",
-                   running->origin, missing, volume->mount_point, volume->fs_type,
-                   new_one_can ? "give -2, so that the new recovery installs the package"
-                               : "add it to that recovery, or have recovery wipe the partition");
+                   running->origin, missing, volume->mount_point, volume->fs_type, remedy);
 }
 
 /* Then its updater, which may be a vendor's, knows that type. */

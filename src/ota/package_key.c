@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "model/recovery_keys.h"
+#include "model/recovery_ramdisk.h"
 #include "model/trust.h"
 #include "resign/build_apks.h"
 #include "resign/key_map.h"
@@ -89,7 +90,7 @@ static bool check_recovery_trusts(const struct ota_job *job, const struct build 
     SCOPED_KEY_STORE keys = {0};
     if (!release_reads_key(&build->release, key->kind, err))
         return err_wrap(err, "%s cannot check a package signed by %s", build->origin, signer);
-    if (!recovery_keys_node(build)) {
+    if (!recovery_keys_node(build) && !recovery_ramdisk_is_real(build)) {
         report_warning(job->runtime,
                        "%s: recovery has no %s, so whether it takes this two-step package is not "
                        "known; a device on which it does not is left without its boot image",

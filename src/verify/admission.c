@@ -3,6 +3,7 @@
 #include "base/reader.h"
 #include "device/traits.h"
 #include "model/recovery_keys.h"
+#include "model/recovery_ramdisk.h"
 
 /* Field numbers of OtaMetadata and DeviceState, in ota_metadata.proto. */
 enum {
@@ -222,7 +223,7 @@ static bool recovery_accepts(const struct verify_options *options, const struct 
         return false;
     if (options->allow_unsigned)
         return true;
-    if (!recovery_keys_node(build)) {
+    if (!recovery_keys_node(build) && !recovery_ramdisk_is_real(build)) {
         strings_add_owned(
             not_checked,
             str_format("the signature after the restart (%s has no recovery keys)", build->origin));

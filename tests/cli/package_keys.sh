@@ -85,6 +85,8 @@ test_a_two_step_package_needs_a_key_that_both_recoveries_trust() {
     rm new/recovery/root/res/keys
     expect_status 0 otaforge ota -2 -k "$TESTKEY" -i old new inc.zip
     assert_has "$OUTPUT" 'whether it takes this two-step package is not known'
+    printf /cache/recovery/command >>new/recovery/root/sbin/recovery
+    expect_error 'its recovery has no /res/keys' otaforge ota -2 -k "$TESTKEY" -i old new inc.zip
 }
 
 test_both_recoveries_must_read_the_key_with_one_digest() {

@@ -182,8 +182,9 @@ test_the_running_recovery_must_have_the_programs() {
 test_a_real_recovery_without_mkfs_f2fs() {
     start 25
     set_data_row f2fs defaults
-    ota --check -w new out.zip
     printf '\177ELF' >new/recovery/root/sbin/recovery
+    ota --check -w new out.zip
+    printf /cache/recovery/command >>new/recovery/root/sbin/recovery
     expect_error 'has no /sbin/mkfs.f2fs' ota -w new out.zip
 }
 
@@ -192,6 +193,17 @@ test_an_upgrade_may_need_the_new_recovery() {
     expect_error 'old: its recovery has no /system/bin/mke2fs' ota -w -i old new out.zip
     assert_has "$OUTPUT" 'give -2'
     ota --check -w -2 -i old new out.zip
+    make_build old new 29
+    make_build new old 28
+    expect_error 'leave out -2' ota --downgrade -2 -i old new out.zip
+    ota --downgrade -i old new out.zip
+}
+
+test_files_must_fit_the_size_that_format_gives() {
+    start 19
+    unpack_package full
+    edit_script '/^format/s/"0"/"65536"/'
+    expect_fault install 'No space left'
 }
 
 test_the_updaters_bytes_say_how_it_formats() {

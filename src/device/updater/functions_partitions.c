@@ -185,6 +185,16 @@ static bool can_format(struct invocation *call, const struct format_rules *rules
                                  recovery->origin, missing);
 }
 
+/* Then the files have only that much room. A dynamic partition's capacity is its row in super. */
+static bool is_smaller_than_partition(const struct invocation *call,
+                                      const struct device_partition *partition)
+{
+    if (call->simulation->is_importing || partition->group || str_equal(arg(call, 1), "MTD") ||
+        partition->format_size <= 0)
+        return false;
+    return partition->capacity == 0 || (uint64_t)partition->format_size < partition->capacity;
+}
+
 static void make_file_system(struct invocation *call, struct device_partition *partition)
 {
     struct device *device = call->device;
@@ -195,6 +205,8 @@ static void make_file_system(struct invocation *call, struct device_partition *p
     partition->files_were_changed = true;
     partition->fs_type = blob_store_text(device->store, arg(call, 0));
     partition->format_size = format_size(call);
+    if (is_smaller_than_partition(call, partition))
+        partition->capacity = (uint64_t)partition->format_size;
     package_use_note_erasure(call, partition);
     device_announce_write(device, (struct write_event){WRITE_HALF_FORMAT, partition, NULL});
     device_make_root(partition);
