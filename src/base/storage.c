@@ -205,6 +205,15 @@ bool storage_resize(struct storage *storage, uint64_t size, struct err *err)
     return true;
 }
 
+bool storage_measure(struct storage *storage, struct err *err)
+{
+    struct stat status;
+    if (fstat(storage->fd, &status) != 0)
+        return err_system(err, "%s", storage->name);
+    storage->size = (uint64_t)status.st_size;
+    return true;
+}
+
 bool storage_sink(void *storage, struct span piece, struct err *err)
 {
     return storage_append(storage, piece, err);

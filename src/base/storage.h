@@ -52,6 +52,8 @@ bool storage_write(struct storage *storage, uint64_t offset, struct span bytes, 
 bool storage_append(struct storage *storage, struct span bytes, struct err *err);
 /* Cuts the end off, or adds zeros. */
 bool storage_resize(struct storage *storage, uint64_t size, struct err *err);
+/* Updates the `size` of a file that another process has written. */
+bool storage_measure(struct storage *storage, struct err *err);
 /* A sink_fn that appends to the storage given as its context. */
 bool storage_sink(void *storage, struct span piece, struct err *err);
 

@@ -1,7 +1,10 @@
 #include "cli/packages.h"
 
+#include "base/files.h"
+#include "base/text.h"
 #include "cli/ota_flags.h"
 #include "cli/signing_flags.h"
+#include "cli/vm_flags.h"
 #include "input/board_warnings.h"
 #include "input/build_io.h"
 #include "model/board.h"
@@ -13,7 +16,9 @@ bool packager_start(struct packager *packager, struct call *call, bool verifies,
 {
     packager->call = call;
     packager->verifies = verifies;
-    if (!read_ota_flags(call, &packager->options, err))
+    if (!verifies && flag_given(call, "vm"))
+        return usage_error(call, err_set(err, "--vm and --no-verify exclude each other"));
+    if (!read_ota_flags(call, &packager->options, err) || !read_vm_flags(call, &packager->vm, err))
         return false;
     const char *key = flag_value(call, "package_key");
     if (!key || flag_given(call, "no_signing"))
@@ -39,24 +44,56 @@ static void add_stale_images(const struct build *build, struct verify_report *re
     }
 }
 
-static bool verify(const struct runtime *runtime, const struct verify_options *options,
+bool read_oem_props(const char *path, struct props *props, struct err *err)
+{
+    SCOPED_BUFFER text = {0};
+    return file_read(path, TEXT_SIZE_LIMIT, &text, err) &&
+           (props_parse(props, buffer_span(&text), PROPS_ANDROID, err) ||
+            err_wrap(err, "%s", path));
+}
+
+static bool check_installs(const struct runtime *runtime, const struct verify_options *options,
+                           struct verify_report *report, struct err *err)
+{
+    return verify_package(options, runtime, report, err) &&
+           (verify_report_holds(report, err) ||
+            err_wrap(err, "%s is not written, since it fails on the %s", options->package->name,
+                     options->vm ? "virtual machine" : "simulated device"));
+}
+
+/* The guest needs the values that the simulated device takes on trust. */
+static bool check_in_vm(const struct packager *packager, struct verify_options options,
+                        struct err *err)
+{
+    const struct strings *oem_files = &packager->options.oem_settings;
+    SCOPED_PROPS props = {0};
+    SCOPED_VERIFY_REPORT report = {0};
+    if (oem_files->count > 0 && !read_oem_props(oem_files->items[0], &props, err))
+        return false;
+    options.props = props;
+    options.vm = &packager->vm;
+    return check_installs(&packager->call->runtime, &options, &report, err);
+}
+
+static bool verify(const struct packager *packager, const struct verify_options *options,
                    struct package *package, struct err *err)
 {
+    const struct runtime *runtime = &packager->call->runtime;
+    bool uses_vm = flag_given(packager->call, "vm");
     SCOPED_VERIFY_REPORT report = {0};
     report_step(runtime, "Verifying %s", package->draft.storage.name);
-    if (!verify_package(options, runtime, &report, err))
+    if (!check_installs(runtime, options, &report, err) ||
+        (uses_vm && !check_in_vm(packager, *options, err)))
         return false;
-    if (!verify_report_holds(&report, err))
-        return err_wrap(err, "%s is not written, since it fails on the simulated device",
-                        package->draft.storage.name);
     add_stale_images(options->target, &report);
     SCOPED_FREE char *unchecked = strings_join(&report.not_checked, "; ");
     SCOPED_FREE char *unsimulated = strings_join(&report.not_simulated, ", ");
     package->is_verified = verify_report_is_complete(&report);
-    package->verdict =
-        str_format("installs %son a simulated device%s%s%s%s",
-                   package->is_verified ? "the build " : "", *unchecked ? "; not checked: " : "",
-                   unchecked, *unsimulated ? "; not simulated: " : "", unsimulated);
+    package->verdict = str_format("installs %son a simulated device%s%s%s%s%s",
+                                  package->is_verified ? "the build " : "",
+                                  uses_vm ? ", and with its own updater on a virtual machine" : "",
+                                  *unchecked ? "; not checked: " : "", unchecked,
+                                  *unsimulated ? "; not simulated: " : "", unsimulated);
     return true;
 }
 
@@ -99,7 +136,7 @@ bool make_package(struct packager *packager, struct build *new, struct build *ol
         .signer = options.signer,
         .allow_unsigned = !options.signer,
     };
-    return !packager->verifies || verify(&call->runtime, &checks, package, err);
+    return !packager->verifies || verify(packager, &checks, package, err);
 }
 
 void package_free(struct package *package)

@@ -5,6 +5,7 @@
 #include "base/draft.h"
 #include "cli/command.h"
 #include "ota/ota.h"
+#include "verify/vm/vm.h"
 
 /* Empty when zeroed. */
 struct packager {
@@ -12,6 +13,7 @@ struct packager {
     struct ota_options options;
     struct signer *given_signer; /* by -k: loaded once, since it may ask for a password */
     bool verifies;
+    struct vm_options vm; /* for --vm */
     bool has_checked_board;
 };
 
@@ -34,5 +36,8 @@ void packager_free(struct packager *packager);
 bool make_package(struct packager *packager, struct build *new, struct build *old, const char *path,
                   struct package *package, struct err *err);
 void package_free(struct package *package);
+
+/* Adds the properties in a file of --oem_settings. */
+bool read_oem_props(const char *path, struct props *props, struct err *err);
 
 #endif

@@ -16,11 +16,16 @@ struct installation {
     struct fault abort;        /* has a message if the updater did not run to its end */
     struct fault_list strays;  /* writes that missed their partition, and missing programs */
     struct fault_list ignored; /* writes that failed, and whose result the script did not check */
+    /* Limits of the installer, which are no faults of the package. Each is NULL, or says what. */
+    char *obstacle; /* the updater cannot run there */
+    char *doubt;    /* it lacks something that the package may need, so a failure proves nothing */
 };
 
 #define SCOPED_INSTALLATION SCOPED(installation_free) struct installation
 
 void installation_free(struct installation *installation);
+/* False, with `abort` set, if there have been too many. */
+bool installation_count_reboot(struct installation *installation);
 
 /* One installation of a series, as it ended. */
 struct cut_trial {
@@ -43,7 +48,6 @@ struct cut_series {
 };
 
 struct installer {
-    const char *device_name; /* "a simulated device" */
     void *state;
     /* Starts recovery and installs, again after each restart. False if the updater aborts. */
     bool (*install)(void *state, struct device *device, struct installation *installation);

@@ -218,10 +218,10 @@ static bool holds_blocks(const struct device_partition *partition)
 static void compare_partitions(struct comparison *comparison, const struct device_partition *wanted,
                                const struct device_partition *found)
 {
-    if (wanted->image && !wanted->files_were_changed)
-        compare_images(comparison, wanted, found);
-    else if (holds_blocks(wanted) && holds_blocks(found))
+    if (holds_blocks(wanted) && holds_blocks(found))
         compare_blocks(comparison, wanted, found);
+    else if (wanted->image && !wanted->files_were_changed)
+        compare_images(comparison, wanted, found);
     else if (wanted->root && found && found->root)
         compare_inodes(comparison, wanted->root, found->root);
     else if (wanted->root || holds_blocks(wanted))

@@ -206,7 +206,8 @@ static bool set_up_devices(struct verifier *verifier, struct err *err)
         return false;
     if (!simulation_uses_blocks(simulation) && !hash_build_files(simulation, err))
         return false;
-    patch_cache_prepare(simulation);
+    if (!verifier->options->vm)
+        patch_cache_prepare(simulation);
     return true;
 }
 
@@ -227,6 +228,14 @@ static bool install(const struct verifier *verifier, struct device *device,
     return verifier->installer.install(verifier->installer.state, device, installation);
 }
 
+/* Takes the cause over. */
+static void conclude_not_run(struct verifier *verifier, char *cause)
+{
+    struct check_result *result = &verifier->report->checks[CHECK_INSTALL];
+    free(result->summary);
+    *result = (struct check_result){OUTCOME_NOT_RUN, cause};
+}
+
 static void check_install(struct verifier *verifier)
 {
     struct installation *installation = &verifier->installation;
@@ -235,6 +244,10 @@ static void check_install(struct verifier *verifier)
     device_copy_flash(&verifier->installed, &verifier->before);
     bool finished = admit(verifier, &installation->abort) &&
                     install(verifier, &verifier->installed, installation);
+    if (installation->obstacle) {
+        conclude_not_run(verifier, str_copy(installation->obstacle));
+        return;
+    }
     /* With a target, the comparison tells whether a failure that the script ignored matters. */
     if (!finished || !verifier->builds.target || installation->strays.count > 0)
         add_faults(verifier, CHECK_INSTALL, &installation->ignored);
@@ -414,6 +427,8 @@ static size_t cut_limit_of(const struct verifier *verifier)
     const struct simulation *simulation = &verifier->simulation;
     if (verifier->options->cut_limit > 0)
         return verifier->options->cut_limit;
+    if (verifier->options->vm)
+        return VM_DEFAULT_CUTS;
     size_t work = simulation->script.exprs.count + 4 * simulation->store.blobs.count;
     for (size_t i = 0; i < verifier->installed.partitions.count; i++)
         work += verifier->installed.partitions.items[i]->blocks.count / 4;
@@ -455,6 +470,55 @@ static void check_power_cuts(struct verifier *verifier)
     conclude(verifier, CHECK_POWER_CUTS, OUTCOME_PASSED, buffer_take_text(&summary));
 }
 
+/* Removes the faults from `first` on, with the checks that found them. */
+static void withdraw_faults(struct verify_report *report, size_t first)
+{
+    while (report->faults.count > first)
+        fault_free(&report->faults.items[--report->faults.count]);
+    report->fault_count = first;
+    for (enum verify_check check = CHECK_INSTALL; check < CHECK_COUNT; check++) {
+        free(report->checks[check].summary);
+        report->checks[check] = (struct check_result){0};
+    }
+}
+
+/* Where the installer lacks something, only a comparison that holds proves anything. */
+static void settle_doubt(struct verifier *verifier, size_t earlier_faults)
+{
+    struct verify_report *report = verifier->report;
+    const char *doubt = verifier->installation.doubt;
+    if (!doubt || verifier->installation.obstacle)
+        return;
+    if (report->fault_count == earlier_faults && verifier->builds.target) {
+        simulation_skip(&verifier->simulation, "%s", doubt);
+        return;
+    }
+    SCOPED_BUFFER cause = {0};
+    buffer_add_text(&cause, doubt);
+    if (report->faults.count > earlier_faults) {
+        buffer_add_text(&cause, "; so this may not happen on a phone: ");
+        fault_format(&report->faults.items[earlier_faults], &cause);
+    }
+    withdraw_faults(report, earlier_faults);
+    conclude_not_run(verifier, buffer_take_text(&cause));
+}
+
+static void check_installation(struct verifier *verifier)
+{
+    size_t earlier_faults = verifier->report->fault_count;
+    check_install(verifier);
+    if (has_passed(verifier, CHECK_INSTALL)) {
+        note_other_writes(verifier);
+        check_recovery(verifier);
+        check_contents(verifier);
+    }
+    settle_doubt(verifier, earlier_faults);
+    if (verifier->options->power_cuts && verify_report_is_ok(verifier->report)) {
+        check_reinstall(verifier);
+        check_power_cuts(verifier);
+    }
+}
+
 static bool run_checks(struct verifier *verifier, const struct runtime *runtime, struct err *err)
 {
     check_zip(verifier, runtime);
@@ -462,23 +526,21 @@ static bool run_checks(struct verifier *verifier, const struct runtime *runtime,
         return true;
     if (!check_signature(verifier, err))
         return false;
+    const struct vm_options *vm = verifier->options->vm;
+    char *obstacle = vm ? vm_check_updater(&verifier->simulation) : NULL;
+    if (obstacle) {
+        conclude_not_run(verifier, obstacle);
+        return true;
+    }
     check_script(verifier);
     if (!has_passed(verifier, CHECK_SCRIPT))
         return true;
-    verifier->installer = updater_installer(&verifier->simulation);
-    report_step(runtime, "Installing on %s", verifier->installer.device_name);
+    report_step(runtime, "Installing on %s", verify_report_device(verifier->report));
+    verifier->installer = vm ? vm_installer(&verifier->simulation, verifier->builds, vm)
+                             : updater_installer(&verifier->simulation);
     if (!set_up_devices(verifier, err))
         return false;
-    check_install(verifier);
-    if (!has_passed(verifier, CHECK_INSTALL))
-        return true;
-    note_other_writes(verifier);
-    check_recovery(verifier);
-    check_contents(verifier);
-    if (verifier->options->power_cuts && verifier->report->fault_count == 0) {
-        check_reinstall(verifier);
-        check_power_cuts(verifier);
-    }
+    check_installation(verifier);
     return true;
 }
 
@@ -490,6 +552,7 @@ bool verify_package(const struct verify_options *options, const struct runtime *
     struct verifier verifier = {
         .options = options, .report = report, .builds = {options->source, options->target}};
     struct simulation *simulation = &verifier.simulation;
+    report->is_by_vm = options->vm != NULL;
     if (!run_checks(&verifier, runtime ? runtime : &SILENT, err))
         return false;
     if (simulation->store.is_broken)

@@ -1,4 +1,5 @@
-/* Installs a package on a simulated device, and compares the result with the build. */
+/* Installs a package on a simulated device or a virtual machine, and compares the result with the
+ * build. */
 #ifndef OTAFORGE_VERIFY_VERIFY_H
 #define OTAFORGE_VERIFY_VERIFY_H
 
@@ -6,6 +7,7 @@
 #include "device/fault.h"
 #include "model/build.h"
 #include "sign/signer.h"
+#include "verify/vm/vm.h"
 
 /* For `cut_limit`: cut at every write, however many there are. */
 #define VERIFY_EVERY_CUT SIZE_MAX
@@ -23,12 +25,14 @@ struct verify_options {
     bool power_cuts;
     size_t cut_limit;   /* the most cuts in one series; 0 picks a number by the package's size */
     struct props props; /* what getprop answers, over what the builds and the package say */
+    const struct vm_options *vm; /* NULL for the simulated device */
 };
 
 enum check_outcome {
     OUTCOME_SKIPPED,
     OUTCOME_PASSED,
-    OUTCOME_FAILED
+    OUTCOME_FAILED,
+    OUTCOME_NOT_RUN, /* of the install, where the virtual machine cannot run the package */
 };
 
 struct check_result {
@@ -38,9 +42,10 @@ struct check_result {
 
 /* Empty when zeroed. */
 struct verify_report {
+    bool is_by_vm;
     struct check_result checks[CHECK_COUNT];
     LIST(struct fault) faults;  /* the first few */
-    size_t fault_count;         /* all; the package holds if this is 0 */
+    size_t fault_count;         /* all */
     struct strings not_checked; /* what keeps the package from counting as verified */
     struct strings not_simulated;
     struct strings notes;
@@ -59,8 +64,12 @@ void verify_report_free(struct verify_report *report);
 bool verify_package(const struct verify_options *options, const struct runtime *runtime,
                     struct verify_report *report, struct err *err);
 
-/* False if there is a fault, with the first one as the error. */
+/* Whether the package was run, and has no fault. */
+bool verify_report_is_ok(const struct verify_report *report);
+/* The same, with the first fault or the reason why it was not run as the error. */
 bool verify_report_holds(const struct verify_report *report, struct err *err);
+/* "a simulated device" or "a virtual machine" */
+const char *verify_report_device(const struct verify_report *report);
 /* Whether it holds, each partition of the target was compared, and recovery takes its signature. */
 bool verify_report_is_complete(const struct verify_report *report);
 /* These append the report: a few lines for people, or one JSON object. */

@@ -27,6 +27,7 @@ static const struct {
     [OUTCOME_SKIPPED] = {"skipped", "not checked"},
     [OUTCOME_PASSED] = {"passed", "ok"},
     [OUTCOME_FAILED] = {"failed", "FAILED"},
+    [OUTCOME_NOT_RUN] = {"not_run", "not run"},
 };
 
 void verify_report_free(struct verify_report *report)
@@ -42,10 +43,26 @@ void verify_report_free(struct verify_report *report)
     *report = (struct verify_report){0};
 }
 
+static bool was_run(const struct verify_report *report)
+{
+    return report->checks[CHECK_INSTALL].outcome != OUTCOME_NOT_RUN;
+}
+
+const char *verify_report_device(const struct verify_report *report)
+{
+    return report->is_by_vm ? "a virtual machine" : "a simulated device";
+}
+
+bool verify_report_is_ok(const struct verify_report *report)
+{
+    return report->fault_count == 0 && was_run(report);
+}
+
 bool verify_report_holds(const struct verify_report *report, struct err *err)
 {
     if (report->fault_count == 0)
-        return true;
+        return was_run(report) ||
+               err_set(err, "not run: %s", report->checks[CHECK_INSTALL].summary);
     const struct fault *first = &report->faults.items[0];
     SCOPED_BUFFER text = {0};
     fault_format(first, &text);
@@ -56,7 +73,7 @@ bool verify_report_holds(const struct verify_report *report, struct err *err)
 
 bool verify_report_is_complete(const struct verify_report *report)
 {
-    return report->fault_count == 0 && report->not_checked.count == 0;
+    return verify_report_is_ok(report) && report->not_checked.count == 0;
 }
 
 /* Names and messages come from the package, and must not steer a terminal or forge a line. */
@@ -93,8 +110,11 @@ static void format_lines(const struct strings *lines, const char *lead, struct b
 static void format_verdict(const struct verify_report *report, size_t shown, struct buffer *text)
 {
     size_t count = report->fault_count;
-    if (count == 0)
-        buffer_printf(text, "The package installs on a simulated device%s.%s\n",
+    if (count == 0 && !was_run(report))
+        buffer_add_text(text, "The package was not run, so nothing shows that it installs.\n");
+    else if (count == 0)
+        buffer_printf(text, "The package installs on %s%s%s.%s\n", verify_report_device(report),
+                      report->is_by_vm ? " with its own updater" : "",
                       report->not_simulated.count > 0 ? ", as far as it was simulated" : "",
                       verify_report_is_complete(report) ? "" : " Not everything was checked.");
     else if (shown < count)
@@ -143,8 +163,9 @@ void verify_report_format_json(const struct verify_report *report, const char *p
     struct json json = {.out = text};
     json_open_object(&json, NULL);
     json_add_string(&json, "package", package_name);
-    json_add_bool(&json, "ok", report->fault_count == 0);
+    json_add_bool(&json, "ok", verify_report_is_ok(report));
     json_add_bool(&json, "complete", verify_report_is_complete(report));
+    json_add_string(&json, "device", report->is_by_vm ? "vm" : "simulated");
     json_open_object(&json, "checks");
     for (size_t i = 0; i < CHECK_COUNT; i++) {
         json_open_object(&json, CHECKS[i].key);

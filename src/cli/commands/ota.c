@@ -5,6 +5,7 @@
 #include "cli/ota_flags.h"
 #include "cli/packages.h"
 #include "cli/signing_flags.h"
+#include "cli/vm_flags.h"
 #include "ota/metadata.h"
 
 static const struct flag FLAGS[] = {
@@ -107,7 +108,8 @@ static bool create_package(struct call *call, struct err *err)
     SCOPED_BUILD old = {0};
     SCOPED_PACKAGE package = {0};
     SCOPED(metadata_files_close) struct metadata_files metadata = {0};
-    if (!packager_start(&packager, call, flag_given(call, "check"), err) ||
+    if (!packager_start(&packager, call, flag_given(call, "check") || flag_given(call, "vm"),
+                        err) ||
         !find_input(call, &input, err) || !open_new_build(call, input, &new, err) ||
         (old_path && !open_old_build(call, old_path, &old, err)))
         return false;
@@ -144,7 +146,7 @@ const struct command command_ota = {
                "signs if it exists, and else the test key.",
     .example =
         "otaforge ota -k keys/releasekey -i old-target_files.zip new-target_files.zip inc.zip",
-    .flags = {OTA_FLAGS, FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
+    .flags = {OTA_FLAGS, FLAGS, VM_FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
     .min_args = 2,
     .max_args = 2,
     .run = run,

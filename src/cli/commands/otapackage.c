@@ -11,6 +11,7 @@
 #include "cli/outputs.h"
 #include "cli/packages.h"
 #include "cli/signing_flags.h"
+#include "cli/vm_flags.h"
 #include "model/partitions/partition_sizes.h"
 #include "model/trust.h"
 #include "ota/package_builds.h"
@@ -264,7 +265,7 @@ const struct command command_otapackage = {
                "and, with -i, PRODUCT-incremental-OLDTAG-TAG.zip.",
     .example =
         "otaforge otapackage out/target/product/demo --out dist -k keys/releasekey -i old.zip",
-    .flags = {FLAGS, BOARD_FLAGS, OTA_FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
+    .flags = {FLAGS, VM_FLAGS, BOARD_FLAGS, OTA_FLAGS, FIRMWARE_FLAGS, SIGNING_FLAGS, BUILD_FLAGS},
     .min_args = 1,
     .max_args = 1,
     .run = run,

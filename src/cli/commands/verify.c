@@ -1,9 +1,9 @@
 #include "verify/verify.h"
 
 #include "assemble/assemble.h"
-#include "base/files.h"
-#include "base/text.h"
 #include "cli/build_flags.h"
+#include "cli/packages.h"
+#include "cli/vm_flags.h"
 
 static const struct flag FLAGS[] = {
     {0, "target", "NEW", "the build that the device must hold afterwards"},
@@ -21,12 +21,8 @@ static const struct flag FLAGS[] = {
 static bool read_props(struct call *call, struct props *props, struct err *err)
 {
     const char *oem_path = flag_value(call, "oem_settings");
-    SCOPED_BUFFER oem = {0};
-    if (oem_path && !file_read(oem_path, TEXT_SIZE_LIMIT, &oem, err))
-        return false;
-    if (oem_path && !props_parse(props, buffer_span(&oem), PROPS_ANDROID, err))
-        return err_wrap(err, "%s", oem_path);
-    return read_pair_flags(call, "prop", props, err);
+    return (!oem_path || read_oem_props(oem_path, props, err)) &&
+           read_pair_flags(call, "prop", props, err);
 }
 
 static bool read_options(struct call *call, struct verify_options *options, struct err *err)
@@ -51,7 +47,7 @@ static bool print_report(struct call *call, const struct verify_report *report, 
         verify_report_format_json(report, call->args.items[0], &text);
     else
         verify_report_format(report, &text);
-    if (report->fault_count > 0)
+    if (!verify_report_is_ok(report))
         call->status = STATUS_FAILED;
     return write_stdout(buffer_span(&text), err);
 }
@@ -75,11 +71,13 @@ static bool run(struct call *call, struct err *err)
     SCOPED_PROPS props = {0};
     SCOPED_BUILD target = {0};
     SCOPED_BUILD source = {0};
+    struct vm_options vm = {0};
     struct verify_options options = {.package = &package,
+                                     .vm = flag_given(call, "vm") ? &vm : NULL,
                                      .target = target_path ? &target : NULL,
                                      .source = source_path ? &source : NULL};
-    if (!read_options(call, &options, err) || !read_props(call, &props, err) ||
-        !storage_open(&package, call->args.items[0], err) ||
+    if (!read_options(call, &options, err) || !read_vm_flags(call, &vm, err) ||
+        !read_props(call, &props, err) || !storage_open(&package, call->args.items[0], err) ||
         (target_path && !open_new_build(call, target_path, &target, err)) ||
         (source_path && !open_old_build(call, source_path, &source, err)))
         return false;
@@ -99,9 +97,11 @@ const struct command command_verify = {
     .arguments = "PACKAGE.zip",
     .details = "Checks the zip, the signature and the script as recovery does, runs the script,\n"
                "and compares the device with NEW. An incremental package needs --source. NEW\n"
-               "and OLD are target-files zips or product directories. Status 1 means a fault.",
+               "and OLD are target-files zips or product directories. Status 1 means a fault.\n"
+               "With --vm, the package's own ARM updater runs in qemu instead, on real ext4.\n"
+               "Status 1 then also means that it could not be run. See setup-vm.",
     .example = "otaforge verify inc.zip --source old.zip --target new.zip --power-cuts",
-    .flags = {FLAGS, BUILD_FLAGS},
+    .flags = {FLAGS, VM_FLAGS, BUILD_FLAGS},
     .min_args = 1,
     .max_args = 1,
     .run = run,

@@ -161,8 +161,6 @@ static void install_with_cuts(void *simulation, struct cut_series *series)
 
 struct installer updater_installer(struct simulation *simulation)
 {
-    return (struct installer){.device_name = "a simulated device",
-                              .state = simulation,
-                              .install = install,
-                              .install_with_cuts = install_with_cuts};
+    return (struct installer){
+        .state = simulation, .install = install, .install_with_cuts = install_with_cuts};
 }

@@ -1,32 +1,14 @@
-/*
- * A super.img starts with 4 KiB of nothing, two copies of the geometry, a table for each slot, and
- * a backup of each table. A super_empty.img is one geometry and one table.
- */
 #include "image/container/super.h"
 
 #include <inttypes.h>
 
 #include "base/reader.h"
 #include "base/str.h"
+#include "image/container/super_format.h"
 #include "image/sparse.h"
 
-#define GEOMETRY_MAGIC 0x616c4467U
-#define HEADER_MAGIC 0x414c5030U
-#define GEOMETRY_ROOM 4096U
-#define GEOMETRY_OFFSET 4096U
-#define TABLES_OFFSET (GEOMETRY_OFFSET + 2 * GEOMETRY_ROOM)
-#define GEOMETRY_SIZE 52U
-#define HEADER_SIZE 128U
-#define LONG_HEADER_SIZE 256U /* from version 10.2 */
-#define CHECKSUM_SIZE 32U
-#define SECTOR_SIZE 512U
 #define SLOT_SIZE_LIMIT (4 * MIB)
 #define ENTRY_LIMIT 4096U
-
-#define PARTITION_SLOT_SUFFIXED 2U
-#define PARTITION_DISABLED 8U
-#define EXTENT_LINEAR 0U
-#define EXTENT_ZEROS 1U
 
 struct geometry {
     uint32_t slot_size;
@@ -203,10 +185,10 @@ static bool read_lists(struct super_table *table, const uint8_t *header, struct 
     struct entries extents;
     struct entries groups;
     struct entries devices;
-    if (!find_entries(tables, header + 80, 52, &partitions) ||
-        !find_entries(tables, header + 92, 24, &extents) ||
-        !find_entries(tables, header + 104, 48, &groups) ||
-        !find_entries(tables, header + 116, 64, &devices))
+    if (!find_entries(tables, header + 80, PARTITION_ENTRY_SIZE, &partitions) ||
+        !find_entries(tables, header + 92, EXTENT_ENTRY_SIZE, &extents) ||
+        !find_entries(tables, header + 104, GROUP_ENTRY_SIZE, &groups) ||
+        !find_entries(tables, header + 116, DEVICE_ENTRY_SIZE, &devices))
         return err_set(err, "a list does not fit into it, or has over %u entries", ENTRY_LIMIT);
     read_groups(table, groups);
     if (!read_devices(table, devices, err) || !read_extents(table, extents, err) ||

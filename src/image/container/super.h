@@ -54,4 +54,10 @@ bool super_open_partition(const struct super_table *table, const struct super_pa
                           const struct virtual_file *super, struct virtual_file *image,
                           struct err *err);
 
+/* Where a table that otaforge writes lets extents start, and how they are aligned. */
+#define SUPER_ALIGNMENT MIB
+
+/* Replaces `start` with all that precedes the extents, for one block device named "super". */
+bool super_write_table(const struct super_table *table, struct buffer *start, struct err *err);
+
 #endif

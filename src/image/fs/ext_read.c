@@ -89,6 +89,12 @@ uint64_t ext_declared_size(const struct content *image)
     return ext2fs_blocks_count(&super) * EXT2_BLOCK_SIZE(&super);
 }
 
+uint64_t ext_last_mount_time(const struct content *image)
+{
+    struct ext2_super_block super;
+    return read_superblock(image, &super) ? super.s_mtime : 0;
+}
+
 const char *ext_type_name(const struct content *image)
 {
     struct ext2_super_block super;

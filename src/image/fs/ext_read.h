@@ -13,6 +13,8 @@
 bool ext_has_magic(const struct content *image);
 /* The size in bytes that its superblock claims; 0 if it has none, or one that is absurd. */
 uint64_t ext_declared_size(const struct content *image);
+/* In seconds since 1970; 0 if it has no superblock. A read-only mount leaves no time. */
+uint64_t ext_last_mount_time(const struct content *image);
 /* "ext2", "ext3" or "ext4", by the features of an image that has that superblock. */
 const char *ext_type_name(const struct content *image);
 
