@@ -461,8 +461,8 @@ static void check_power_cuts(struct verifier *verifier)
     if (report->cuts_made == report->cut_points)
         buffer_printf(&summary, "at each of %zu writes", report->cuts_made);
     else
-        buffer_printf(&summary, "at %zu of %zu writes, spread over every kind", report->cuts_made,
-                      report->cut_points);
+        buffer_printf(&summary, "at %zu of %zu writes, %s", report->cuts_made, report->cut_points,
+                      report->is_by_vm ? "commits of a journal first" : "spread over every kind");
     if (patches_files)
         buffer_add_text(&summary, ", with room to spare and nearly full");
     if (failed_cuts > 0)

@@ -60,7 +60,7 @@ link_mapped_partitions() {
 }
 
 run_updater() {
-    properties=/dev/__properties__
+    properties=/otaforge/properties
     # shellcheck disable=SC2094
     ANDROID_PROPERTY_WORKSPACE=8,$(stat -c %s $properties) PATH=/sbin:/system/bin \
         /tmp/update-binary 3 3 /sideload/package.zip ${RETRY:+"$RETRY"} \

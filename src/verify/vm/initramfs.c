@@ -117,9 +117,10 @@ static void put_nodes(struct tree *root, const struct layout *layout)
 
 static void put_properties(struct tree *root, const struct initramfs_request *request)
 {
-    struct buffer area = {0};
-    property_area_make(request->props, request->updater, &area);
-    put_file(root, "dev/__properties__", content_of_buffer(&area), 0444);
+    struct buffer inherited = property_area_inherited(request->props);
+    struct buffer file = property_area_file(request->props, request->updater, request->release);
+    put_file(root, "otaforge/properties", content_of_buffer(&inherited), 0444);
+    put_file(root, "dev/__properties__", content_of_buffer(&file), 0444);
 }
 
 bool initramfs_make(struct storage *file, const struct initramfs_request *request, struct err *err)

@@ -15,6 +15,7 @@ struct initramfs_request {
     const struct build *recovery; /* whose ramdisk it starts from; may be NULL */
     const struct props *props;
     struct span updater;
+    const struct release *release; /* of the updater; may be NULL */
 };
 
 /* Opens `file`. Close it even after a failure. */

@@ -76,6 +76,7 @@ const struct storage *machine_ramdisk(struct machine *machine, enum recovery_ver
                                               .layout = &machine->layout,
                                               .recovery = machine_recovery_build(machine, version),
                                               .props = &props,
-                                              .updater = buffer_span(&updater)};
+                                              .updater = buffer_span(&updater),
+                                              .release = simulation->release};
     return initramfs_make(ramdisk, &request, err) ? ramdisk : NULL;
 }

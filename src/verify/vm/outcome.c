@@ -31,6 +31,11 @@ static char *find_doubt(const struct machine *machine, const struct guest_report
             return str_format("the updater wants %s, which the guest lacks",
                               report->missing.items[i]);
     }
+    /* MediaTek's updaters turn to MTD when /proc/dumchar_info is missing, and name neither. */
+    for (size_t i = 0; i < report->log.count; i++) {
+        if (strstr(report->log.items[i], "no mtd partition named"))
+            return str_copy("the updater wants MTD or a vendor's driver, which the guest lacks");
+    }
     return machine->needs.doubt ? str_copy(machine->needs.doubt) : NULL;
 }
 

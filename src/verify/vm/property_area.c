@@ -19,6 +19,8 @@
 #define LONG_VALUE_START_ROOM 56
 #define LONG_VALUE_FLAG (1U << 16)
 
+static const struct sdk_range HAS_LIST = {SDK_OLDEST, 18};
+
 /* Where a node has its fields. All but the first and the last are offsets, with 0 for none. */
 enum {
     NODE_NAME_LENGTH = 0,
@@ -144,14 +146,29 @@ static bool holds_number(struct span program, uint32_t number)
     return span_contains(program, span_of(bytes, sizeof bytes));
 }
 
-void property_area_make(const struct props *props, struct span program, struct buffer *area)
+struct buffer property_area_inherited(const struct props *props)
 {
-    /* The program need not be of the build's release. Its libc holds the version that it expects.
-     */
-    if (arm_width_of(program) == ARM_32_BIT && holds_number(program, LIST_VERSION) &&
-        !holds_number(program, TREE_VERSION))
-        make_list(props, area);
-    else
-        make_tree(props, area);
-    buffer_pad(area, AREA_SIZE);
+    struct buffer area = {0};
+    make_list(props, &area);
+    buffer_pad(&area, AREA_SIZE);
+    return area;
+}
+
+/* The program need not be of the build's release. Its libc may hold the version that it expects. */
+static bool reads_list(struct span program, const struct release *release)
+{
+    if (arm_width_of(program) != ARM_32_BIT || holds_number(program, TREE_VERSION))
+        return false;
+    return holds_number(program, LIST_VERSION) || (release && release_within(release, HAS_LIST));
+}
+
+struct buffer property_area_file(const struct props *props, struct span program,
+                                 const struct release *release)
+{
+    if (reads_list(program, release))
+        return property_area_inherited(props);
+    struct buffer area = {0};
+    make_tree(props, &area);
+    buffer_pad(&area, AREA_SIZE);
+    return area;
 }

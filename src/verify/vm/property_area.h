@@ -3,9 +3,12 @@
 #ifndef OTAFORGE_VERIFY_VM_PROPERTY_AREA_H
 #define OTAFORGE_VERIFY_VM_PROPERTY_AREA_H
 
-#include "model/props.h"
+#include "model/release.h"
 
-/* Replaces `area` with the form that this ARM program reads. */
-void property_area_make(const struct props *props, struct span program, struct buffer *area);
+/* Up to Android 4.2, programs inherit it as an open file. */
+struct buffer property_area_inherited(const struct props *props);
+/* Later they open /dev/__properties__. Its form suits this ARM program; `release` may be NULL. */
+struct buffer property_area_file(const struct props *props, struct span program,
+                                 const struct release *release);
 
 #endif
