@@ -6,11 +6,16 @@ static int64_t growth_of(const struct item *item)
     return (int64_t)item->new->content.size - (int64_t)item->source->old->content.size;
 }
 
-/* Files that shrink go first, and make room for those that grow. */
-static int compare_growth(const void *a, const void *b)
+/*
+ * One partition after the other, since each change of partition costs a remount. There, files that
+ * shrink go first, and make room for those that grow.
+ */
+static int compare_turns(const void *a, const void *b)
 {
     const struct item *first = *(struct item *const *)a;
     const struct item *second = *(struct item *const *)b;
+    if (first->file_system != second->file_system)
+        return first->file_system < second->file_system ? -1 : 1;
     if (growth_of(first) != growth_of(second))
         return growth_of(first) < growth_of(second) ? -1 : 1;
     return strcmp(first->path, second->path);
@@ -52,7 +57,7 @@ static bool is_free_to_write(const struct item *item)
 static void order_patches(struct plan *plan)
 {
     struct item_list ordered = {0};
-    LIST_SORT(&plan->from_old, compare_growth);
+    LIST_SORT(&plan->from_old, compare_turns);
     for (size_t i = 0; i < plan->from_old.count; i++) {
         struct item *const *first = &plan->from_old.items[i];
         for (struct item *item = *first; item && is_free_to_write(item);) {
@@ -63,7 +68,7 @@ static void order_patches(struct plan *plan)
             item->deletes_source =
                 source->readers == 0 && !source_is_patched && !lies_in_replaced_directory(source);
             /* If the source's own turn has passed, it has been waiting for this reader. */
-            bool waits = source != item && source_is_patched && compare_growth(&source, first) < 0;
+            bool waits = source != item && source_is_patched && compare_turns(&source, first) < 0;
             item = waits ? source : NULL;
         }
     }

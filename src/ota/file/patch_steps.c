@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "diff/diff.h"
+#include "ota/file/remount_steps.h"
 #include "ota/script_steps.h"
 
 #define SOURCE_COPY "/cache/otaforge.source"
@@ -141,12 +142,14 @@ bool script_apply_patches(const struct plan *plan, const struct item_list *patch
         if (item->reads_a_copy && !retry_from_copy(job, item, err))
             return false;
         edify_or_abort(&job->script, "Cannot patch %s.", item->path);
+        script_remount_after_patch(job, patched, i);
         if (item->reads_a_copy)
             edify_add(&job->script, "delete(%s);\n", SOURCE_COPY);
         if (item->deletes_source)
             edify_add(&job->script, "delete(%s);\n", item->source->path);
         script_progress_advance(&progress, item->new->content.size);
     }
+    script_end_remounts(job, patched);
     return true;
 }
 
@@ -154,13 +157,16 @@ void script_rescue_build_prop(const struct plan *plan)
 {
     if (!plan->build_prop)
         return;
-    edify_add(&plan->job->script, "apply_patch_check(%s) ||\n    ", BUILD_PROP_PATH);
+    edify_add(&plan->job->script, "if !apply_patch_check(%s) then\n", BUILD_PROP_PATH);
     add_patch_call(&plan->job->script, plan->build_prop);
     edify_or_abort(&plan->job->script, "Cannot patch " BUILD_PROP_PATH ".");
+    script_remount(plan->job, plan->build_prop);
+    edify_add(&plan->job->script, "endif;\n");
 }
 
 void script_patch_build_prop(const struct plan *plan)
 {
     start_patch(plan->job, plan->build_prop);
     edify_or_abort(&plan->job->script, "Cannot patch " BUILD_PROP_PATH ".");
+    script_remount(plan->job, plan->build_prop);
 }

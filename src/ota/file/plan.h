@@ -15,6 +15,7 @@
 struct file_system {
     const struct area *area;
     char *mount_point;
+    const struct volume *volume;
     bool is_formatted;
     uint64_t size; /* 0 if it is not known */
 };

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "image/fs/filesystem.h"
 #include "ota/file/plan.h"
+#include "ota/script_steps.h"
 
 #define MEMORY_BUDGET (256 * MIB)
 
@@ -68,10 +69,12 @@ static bool add_file_system(struct plan *plan, const struct area *area, struct e
     const struct ota_job *job = plan->job;
     struct subtree old = job->old ? tree_under(&job->old->tree, area->folder) : (struct subtree){0};
     struct file_system *file_system = &plan->file_systems[plan->file_system_count++];
-    *file_system = (struct file_system){area, device_path_of(area->folder), !old.top, 0};
+    *file_system = (struct file_system){
+        .area = area, .mount_point = device_path_of(area->folder), .is_formatted = !old.top};
     struct subtree new = tree_under(&job->new->tree, area->folder);
     SCOPED_FREE char *size_key = str_format("%s_size", area->name);
     if (!check_writable(job->installed, file_system->mount_point, err) ||
+        !script_find_volume(job, file_system->mount_point, &file_system->volume, err) ||
         !check_link_targets(job, file_system, new, err) ||
         !build_get_size(job->new, size_key, &file_system->size, err))
         return false;
