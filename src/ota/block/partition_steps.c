@@ -11,6 +11,12 @@
 #define ROOM_LIST_ENTRY "blocks/room.list"
 #define TIDY_LIST_ENTRY "blocks/tidy.list"
 #define NO_DATA_ENTRY "blocks/empty.dat"
+/* From Android 9 on, the updater skips a list's commands up to the one that this file names. */
+#define LAST_COMMAND_PATH "/cache/recovery/last_command"
+
+static const struct sdk_range KEEPS_LAST_COMMAND = {28, SDK_NEWEST};
+/* It names a command that overwrites its own source before that has written anything. */
+static const struct sdk_range WRITES_LAST_COMMAND_EARLY = {28, 28};
 
 /* What the functions below add to, and speak of. */
 struct subject {
@@ -82,6 +88,13 @@ static void add_list_call(struct subject subject, const char *function)
               partition->new_entry, partition->patch_entry);
 }
 
+static const char *empty_entry(struct ota_job *job)
+{
+    if (!ota_has_entry(job, NO_DATA_ENTRY))
+        ota_add_entry(job, NO_DATA_ENTRY, (struct content){0})->packing = ZIP_PACK_STORE;
+    return NO_DATA_ENTRY;
+}
+
 static void add_empty_list_call(struct subject subject, const char *function, const char *entry,
                                 uint64_t stash_blocks)
 {
@@ -94,22 +107,27 @@ static void add_empty_list_call(struct subject subject, const char *function, co
         transfer_list_format(&list, stash_blocks, &text);
         ota_add_entry(job, entry, content_of_buffer(&text));
     }
-    if (!ota_has_entry(job, NO_DATA_ENTRY))
-        ota_add_entry(job, NO_DATA_ENTRY, (struct content){0})->packing = ZIP_PACK_STORE;
+    const char *no_data = empty_entry(job);
     open_call(subject, function);
-    edify_add(subject.script, ", package_extract_file(%s), %s, %s)", entry, NO_DATA_ENTRY,
-              NO_DATA_ENTRY);
+    edify_add(subject.script, ", package_extract_file(%s), %s, %s)", entry, no_data, no_data);
 }
 
-void script_check_stash_room(const struct block_package *package)
+/* NULL if none is. Those that shrink are updated first. */
+static const struct block_partition *last_patched(const struct block_package *package)
 {
-    struct ota_job *job = package->job;
     const struct block_partition *last = NULL;
     for (size_t i = 0; i < package->partitions.count; i++) {
         const struct block_partition *partition = &package->partitions.items[i];
         if (is_patched(partition) && (!last || last->shrinks || !partition->shrinks))
             last = partition;
     }
+    return last;
+}
+
+void script_check_stash_room(const struct block_package *package)
+{
+    struct ota_job *job = package->job;
+    const struct block_partition *last = last_patched(package);
     /* With nothing before it, boot's patch checks its own room in time. */
     if (job->cache_needed == 0 || !last)
         return;
@@ -206,8 +224,33 @@ void script_unmount_partition(const struct block_package *package,
         script_unmount_if_mounted(package->job, "/system_root");
 }
 
+/*
+ * The last_command file does not say which list it is about: a power cut in a later partition or in
+ * another package may have left it. A dry run drops it only on finding a transfer that is not done.
+ * Without the file a list starts from the top, and its hashes tell what is done.
+ */
+static void add_last_command_check(struct subject subject)
+{
+    struct ota_job *job = subject.package->job;
+    const struct release *release = &job->updater->release;
+    /* An incremental always cares, since its updater may be newer than the build. */
+    if (!rules_resume(&subject.package->rules) ||
+        !(job->old || release_within(release, KEEPS_LAST_COMMAND)))
+        return;
+    bool has_dry_run = release_within(release, WRITES_LAST_COMMAND_EARLY) &&
+                       subject.partition->update.list.has_transfers;
+    if (!has_dry_run || subject.partition != last_patched(subject.package))
+        edify_add(subject.script, "package_extract_file(%s, %s);\n", empty_entry(job),
+                  LAST_COMMAND_PATH);
+    if (has_dry_run) {
+        add_list_call(subject, "block_image_verify");
+        edify_add(subject.script, " &&\n    ");
+    }
+}
+
 static void add_update(struct subject subject)
 {
+    add_last_command_check(subject);
     add_list_call(subject, "block_image_update");
     edify_or_abort(subject.script, "Cannot update the %s partition.", subject.partition->name);
 }

@@ -85,6 +85,7 @@ static bool make_payload(struct partition_update *update, struct block_plan *pla
     if (!storage_open_unnamed(&update->patches, NULL, "patch.dat", err) ||
         !block_plan_make_patches(plan, &update->patches, runtime, err))
         return false;
+    block_plan_drop_needless_stashes(plan);
     update->stash_blocks = plan->peak_stash_blocks;
     transfer_list_of_plan(&update->list, plan);
     find_checked_blocks(update->checks, plan);

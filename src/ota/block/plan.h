@@ -41,7 +41,8 @@ struct transfer {
     bool is_zip_piece;
     struct block_list source;
     struct block_list target;
-    /* Blocks that left `target`, and travel whole at this step. Both lists above may be empty. */
+    /* Blocks that left `target`, and travel whole after the last step. Both lists above may be
+     * empty. */
     struct block_list sent_whole;
     LIST(struct stash_use) stash_uses;
     bool overlaps; /* it reads from the partition blocks that it writes */
@@ -93,5 +94,8 @@ void block_plan_stash(struct block_plan *plan);
 /* Appends the patches to `patches`, and takes the hashes of transfers and stashes. */
 bool block_plan_make_patches(struct block_plan *plan, struct storage *patches,
                              const struct runtime *runtime, struct err *err);
+/* Drops the stashes of blocks that came to travel whole, since no step overwrites those any more.
+ */
+void block_plan_drop_needless_stashes(struct block_plan *plan);
 
 #endif

@@ -174,6 +174,16 @@ static int compare_conflicts(const void *left, const void *right)
                                   : compare_numbers(a->position, b->position);
 }
 
+/* What travels whole is written after the last step, so it is in no reader's way. */
+static void release_whole_blocks(struct stasher *stasher, const struct transfer *transfer)
+{
+    for (size_t i = 0; i < transfer->sent_whole.count; i++) {
+        uint32_t block = transfer->sent_whole.items[i];
+        if (block < stasher->plan->images->source.block_count)
+            stasher->writers[block] = NO_STEP;
+    }
+}
+
 /* One stash for each earlier step that overwrites some of this step's source. */
 static void resolve_conflicts(struct stasher *stasher, uint32_t step)
 {
@@ -262,8 +272,47 @@ void block_plan_stash(struct block_plan *plan)
     for (uint32_t step = 0; step < step_count; step++) {
         resolve_conflicts(&stasher, step);
         protect_overlap(&stasher, step);
+        release_whole_blocks(&stasher, &plan->transfers.items[step]);
     }
     for (uint32_t step = 0; step < step_count; step++)
         plan->peak_stash_blocks = MAX(plan->peak_stash_blocks, booked[step]);
     free(stasher.bookings);
+}
+
+/* Has the stash made from this reader's blocks, unless an earlier step overwrites another's. */
+static void make_stash_for(struct stash *stash, const struct transfer *reader,
+                           const struct block_list *positions, uint32_t writer)
+{
+    if (writer >= stash->made_before)
+        return;
+    stash->made_before = writer;
+    stash->blocks.count = 0;
+    for (size_t i = 0; i < positions->count; i++)
+        block_list_add(&stash->blocks, reader->source.items[positions->items[i]]);
+}
+
+/*
+ * A stash of blocks that stay intact would be made again by any restart, when its room may be
+ * taken. So each that remains is made from blocks that the next step overwrites.
+ */
+void block_plan_drop_needless_stashes(struct block_plan *plan)
+{
+    SCOPED_FREE uint32_t *writers = block_plan_writers(plan);
+    for (size_t i = 0; i < plan->stashes.count; i++)
+        plan->stashes.items[i].made_before = NO_STEP;
+    for (size_t step = 0; step < plan->transfers.count; step++) {
+        struct transfer *reader = &plan->transfers.items[step];
+        size_t kept = 0;
+        for (size_t i = 0; i < reader->stash_uses.count; i++) {
+            struct stash_use use = reader->stash_uses.items[i];
+            uint32_t writer = writers[reader->source.items[use.positions.items[0]]];
+            if (writer == NO_STEP) {
+                block_list_free(&use.positions);
+                continue;
+            }
+            make_stash_for(&plan->stashes.items[use.stash], reader, &use.positions, writer);
+            reader->stash_uses.items[kept++] = use;
+        }
+        reader->stash_uses.count = kept;
+    }
 }

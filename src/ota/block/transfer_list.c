@@ -48,10 +48,18 @@ static void write_in_parts(struct writer *writer, const char *verb, const struct
     writer->list->blocks_written += blocks->count;
 }
 
-static void write_new(struct writer *writer, const struct block_list *blocks)
+/*
+ * After a power cut, Android 9 skips all up to the last command that stashed. A skipped `new` would
+ * leave its data to the next one, so they all follow the transfers.
+ */
+static void write_new(struct writer *writer)
 {
+    const struct block_plan *plan = writer->plan;
+    struct block_list *blocks = &writer->list->new_blocks;
+    for (size_t i = 0; i < plan->transfers.count; i++)
+        block_list_add_all(blocks, &plan->transfers.items[i].sent_whole);
+    block_list_add_all(blocks, &plan->sent_whole);
     write_in_parts(writer, "new", blocks);
-    block_list_add_all(&writer->list->new_blocks, blocks);
 }
 
 static void write_erase(struct writer *writer)
@@ -127,6 +135,7 @@ static void write_transfer(struct writer *writer, const struct transfer *transfe
         add_source(writer, transfer);
     buffer_add_byte(text, '\n');
     writer->list->blocks_written += transfer->target.count;
+    writer->list->has_transfers = true;
 }
 
 static void write_stash(struct writer *writer, size_t stash)
@@ -236,7 +245,6 @@ static void write_step(struct writer *writer, uint32_t step)
     if (writer->frees_own_source[step])
         buffer_printf(writer->text, "free %s\n", transfer->source_sha1.text);
     write_events(writer, step, true);
-    write_new(writer, &transfer->sent_whole);
 }
 
 void transfer_list_of_plan(struct transfer_list *list, const struct block_plan *plan)
@@ -260,7 +268,7 @@ void transfer_list_of_plan(struct transfer_list *list, const struct block_plan *
         write_erase(&writer);
     for (uint32_t step = 0; step < plan->transfers.count; step++)
         write_step(&writer, step);
-    write_new(&writer, &plan->sent_whole);
+    write_new(&writer);
     write_in_parts(&writer, "zero", &plan->zeroed);
     if (is_incremental)
         write_erase(&writer);

@@ -9,6 +9,7 @@ struct transfer_list {
     unsigned version;
     struct buffer commands;
     uint64_t blocks_written;
+    bool has_transfers;           /* moves or patches */
     size_t stash_slots;           /* the most stashes at a time */
     struct block_list new_blocks; /* in the order in which new.dat must hold them */
 };
