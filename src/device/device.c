@@ -2,6 +2,7 @@
 
 #include "base/str.h"
 #include "device/inodes.h"
+#include "device/journal.h"
 
 const char LABEL_BY_CONTEXTS[] = "the one in recovery's file_contexts";
 const char LABEL_OF_PARENT[] = "that of its directory";
@@ -29,6 +30,7 @@ static struct device_partition *copy_partition(const struct device_partition *pa
     *copy = *partition;
     copy->mounted_on = NULL;
     copy->is_mapped = false;
+    copy->journal = (struct journal){0};
     copy->root = partition->root ? inode_copy(partition->root, NULL, copy) : NULL;
     copy->blocks = block_ids_copy(partition->blocks);
     return copy;
@@ -39,7 +41,6 @@ void device_copy_flash(struct device *copy, const struct device *device)
     *copy = (struct device){.store = device->store,
                             .super_size = device->super_size,
                             .stage = device->stage,
-                            .commands_done = device->commands_done,
                             .has_fstab = device->has_fstab,
                             .has_unknown_super = device->has_unknown_super,
                             .is_nearly_full = device->is_nearly_full};
@@ -141,6 +142,7 @@ bool device_holds_image(const struct device_partition *partition, struct blob *i
 
 void device_erase(struct device_partition *partition)
 {
+    journal_sync_all(partition);
     inode_free(partition->root);
     block_ids_free(&partition->blocks);
     partition->root = NULL;
@@ -151,6 +153,7 @@ void device_erase(struct device_partition *partition)
 
 void device_make_root(struct device_partition *partition)
 {
+    journal_sync_all(partition);
     inode_free(partition->root);
     partition->used = 0;
     partition->root = mem_alloc(1, sizeof *partition->root);
@@ -187,6 +190,7 @@ void device_unmount(const struct device *device, struct device_partition *partit
 {
     if (!partition->mounted_on)
         return;
+    journal_sync_all(partition);
     partition->mounted_on->mounted = NULL;
     partition->mounted_on = NULL;
     for (size_t i = 0; i < device->partitions.count; i++) {

@@ -23,11 +23,19 @@ struct inode {
     enum node_kind kind;
     struct inode_attrs attrs;
     struct blob *blob;
+    bool has_unsynced_bytes;
     const char *link_target;
     LIST(struct inode *) children; /* sorted by name */
     struct inode *parent;
     struct device_partition *partition;
     struct device_partition *mounted; /* what covers this directory */
+};
+
+/* See journal.h. Empty when zeroed. */
+struct journal {
+    LIST(struct journal_entry) entries;
+    size_t changes;        /* since the last commit */
+    size_t unsynced_files; /* at most so many */
 };
 
 /* Its strings belong to the blob store, and are NULL while nobody has said them. */
@@ -55,6 +63,7 @@ struct device_partition {
     /* Lost when the device restarts. */
     struct inode *mounted_on;
     bool is_mapped;
+    struct journal journal;
 };
 
 struct partition_group {
@@ -82,7 +91,7 @@ enum write_kind {
     WRITE_KIND_COUNT,
 };
 
-/* A change that has just reached the flash. */
+/* A change that has just been made, and may have reached the flash. */
 struct write_event {
     enum write_kind kind;
     const struct device_partition *partition; /* NULL for the table and the stage */
@@ -99,9 +108,8 @@ struct device {
     struct blob_store *store;
     LIST(struct device_partition *) partitions;
     LIST(struct partition_group) groups;
-    uint64_t super_size;  /* 0 if it is not known */
-    const char *stage;    /* in the misc partition; NULL for none */
-    size_t commands_done; /* of a transfer list; Android 10 keeps the number in /cache */
+    uint64_t super_size; /* 0 if it is not known */
+    const char *stage;   /* in the misc partition; NULL for none */
     bool has_fstab;
     bool has_unknown_super; /* it is taken to have each partition and group that a script names */
     bool is_nearly_full;
@@ -111,6 +119,9 @@ struct device {
     unsigned script_line;
     write_listener_fn on_write;
     void *listener;
+    bool keeps_journals;
+    /* What is written now is taken not to reach the flash before earlier changes elsewhere. */
+    bool writes_in_order;
 };
 
 #define SCOPED_DEVICE SCOPED(device_free) struct device
@@ -142,7 +153,7 @@ void device_make_root(struct device_partition *partition);
 bool device_write_image(struct device *device, struct device_partition *partition,
                         struct blob *image);
 void device_mount(struct device_partition *partition, struct inode *directory);
-/* Also unmounts what is mounted below it. */
+/* Commits its changes, and also unmounts what is mounted below it. */
 void device_unmount(const struct device *device, struct device_partition *partition);
 
 #endif

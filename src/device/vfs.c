@@ -6,6 +6,7 @@
 
 #include "base/str.h"
 #include "device/inodes.h"
+#include "device/journal.h"
 
 #define LINK_LIMIT 40
 /* Trees are walked by recursion. No real path is this deep. */
@@ -113,6 +114,7 @@ static void announce(struct device *device, enum write_kind kind, const struct i
 {
     inode->partition->was_written = true;
     inode->partition->files_were_changed = true;
+    journal_end_change(inode->partition);
     device_announce_write(device, (struct write_event){kind, inode->partition, inode});
 }
 
@@ -143,37 +145,68 @@ static int create(struct device *device, struct place *place, enum node_kind kin
     }
     place->inode = inode_add(place->directory, blob_store_text(device->store, place->name), kind);
     place->inode->attrs = attrs;
+    journal_note_new(device, place->inode);
     return 0;
 }
 
 static void fill(struct device *device, struct inode *file, struct blob *blob, uint64_t size,
                  enum write_kind kind)
 {
+    journal_note_write(device, file);
+    file->attrs.capabilities = 0;
     inode_set_blob(file, blob_prefix(blob, size));
     announce(device, kind, file);
+}
+
+static int locate_file(const struct device *device, const char *path, struct place *place)
+{
+    int error = locate(device, path, FOLLOW_LINK, place);
+    if (error)
+        return error;
+    bool is_directory = place->inode && place->inode->kind == NODE_DIRECTORY;
+    return is_directory || str_ends_with(path, "/") ? EISDIR : 0;
+}
+
+static bool has_room_for(const struct device_partition *partition, const struct blob *blob)
+{
+    return inode_space_for(partition, blob->size) <= vfs_free_space(partition);
 }
 
 int vfs_write(struct device *device, const char *path, struct blob *blob, struct creation creation)
 {
     struct place place;
-    int error = locate(device, path, FOLLOW_LINK, &place);
-    if (error)
-        return error;
-    if (str_ends_with(path, "/") || (place.inode && place.inode->kind == NODE_DIRECTORY))
-        return EISDIR;
-    error = place.inode ? 0 : create(device, &place, NODE_FILE, creation);
+    int error = locate_file(device, path, &place);
+    if (!error && !place.inode)
+        error = create(device, &place, NODE_FILE, creation);
     if (error)
         return error;
 
     struct inode *file = place.inode;
-    file->attrs.capabilities = 0;
     fill(device, file, blob, 0, WRITE_EMPTY_FILE);
-    if (inode_space_for(file->partition, blob->size) > vfs_free_space(file->partition))
+    if (!has_room_for(file->partition, blob))
         return ENOSPC;
     if (blob->size > 1)
         fill(device, file, blob, blob->size / 2, WRITE_HALF_FILE);
     if (blob->size > 0)
         fill(device, file, blob, blob->size, WRITE_FILE);
+    if (creation.is_synced)
+        journal_sync_inode(file);
+    return 0;
+}
+
+int vfs_replace(struct device *device, const char *path, struct blob *blob,
+                struct creation creation)
+{
+    struct place place;
+    int error = locate_file(device, path, &place);
+    if (!error && !has_room_for(place.directory->partition, blob))
+        error = ENOSPC;
+    if (!error && !place.inode)
+        error = create(device, &place, NODE_FILE, creation);
+    if (error)
+        return error;
+    fill(device, place.inode, blob, blob->size, WRITE_RENAME);
+    journal_sync_inode(place.inode);
     return 0;
 }
 
@@ -230,6 +263,7 @@ static int remove_inode(struct device *device, struct inode *inode)
     }
     if (!inode->parent)
         return EBUSY;
+    journal_note_old(device, inode);
     inode_set_blob(inode, NULL);
     inode_detach(inode);
     announce(device, WRITE_DELETE, inode);
@@ -298,17 +332,33 @@ int vfs_rename(struct device *device, const char *from, const char *to)
 
     struct inode *moved = source.inode;
     struct inode *replaced = target.inode;
-    inode_detach(moved);
-    moved->name = replaced ? replaced->name : blob_store_text(device->store, target.name);
+    const char *name = replaced ? replaced->name : blob_store_text(device->store, target.name);
     struct inode *directory = replaced ? replaced->parent : target.directory;
     if (replaced) {
+        journal_note_old(device, replaced);
         inode_set_blob(replaced, NULL);
         inode_detach(replaced);
         inode_free(replaced);
     }
+    journal_note_move(device, moved, directory, name);
+    inode_detach(moved);
+    moved->name = name;
     inode_attach(directory, moved);
     announce(device, WRITE_RENAME, moved);
     return 0;
+}
+
+void vfs_fsync(const struct device *device, const char *path)
+{
+    struct inode *inode = vfs_find(device, path, FOLLOW_LINK);
+    if (inode)
+        journal_sync_inode(inode);
+}
+
+void vfs_sync(const struct device *device)
+{
+    for (size_t i = 0; i < device->partitions.count; i++)
+        journal_sync_all(device->partitions.items[i]);
 }
 
 void vfs_set_attrs(struct device *device, struct inode *inode, struct inode_attrs attrs)
@@ -316,9 +366,11 @@ void vfs_set_attrs(struct device *device, struct inode *inode, struct inode_attr
     const struct inode_attrs *old = &inode->attrs;
     bool changes = old->uid != attrs.uid || old->gid != attrs.gid || old->mode != attrs.mode ||
                    old->capabilities != attrs.capabilities || old->label != attrs.label;
+    if (!changes)
+        return;
+    journal_note_old(device, inode);
     inode->attrs = attrs;
-    if (changes)
-        announce(device, WRITE_METADATA, inode);
+    announce(device, WRITE_METADATA, inode);
 }
 
 struct inode_attrs vfs_chowned(const struct inode *inode, struct inode_attrs attrs, uint32_t uid,

@@ -306,4 +306,98 @@ test_a_stash_that_outgrows_the_cache() {
     expect_fault install /cache
 }
 
+# Usage: append_list_call FUNCTION LINE...  The script ends by requiring that this list succeeds.
+append_list_call() {
+    printf '%s\n' "${@:2}" >pkg/extra.list
+    : >pkg/none.dat
+    echo "$1(\"/dev/block/by-name/system\", package_extract_file(\"extra.list\"), \"none.dat\", \"none.dat\") ||
+        abort(\"the extra list fails\");" >>"$SCRIPT"
+}
+
+# Usage: passes_only_on GOOD_SDK BAD_SDK FAULT DAMAGE [SETTING...]  DAMAGE changes a full package.
+passes_only_on() {
+    local sdk
+    for sdk in "$1" "$2"; do
+        start "$sdk" "${@:5}"
+        rm -rf pkg
+        unpack_package full --block
+        "$4"
+        repack
+        if [[ $sdk == "$1" ]]; then
+            expect_status 0 verify_damaged
+        else
+            expect_error "$3" verify_damaged
+        fi
+    done
+}
+
+promise_no_blocks() {
+    edit pkg/system.transfer.list '2s/.*/0/'
+}
+
+test_android_5_runs_a_list_that_promises_no_blocks() {
+    passes_only_on 22 23 'wrong after its update' promise_no_blocks
+}
+
+ignore_a_failed_list() {
+    echo 'block_image_update("/dev/block/by-name/system", package_extract_file("boot.img"), "a", "b") || "t";' >>"$SCRIPT"
+}
+
+test_a_failed_list_aborts_on_android_5_1() {
+    passes_only_on 23 22 'the transfer list cannot be read' ignore_a_failed_list
+}
+
+verify_a_large_stash() {
+    local sha1
+    sha1=$(head -c $((100 * 4096)) /dev/zero | sha1sum | cut -c1-40)
+    echo 'zero 2,3900,4000' >>pkg/system.transfer.list
+    append_list_call block_image_verify 3 1 1 0 "stash $sha1 2,3900,4000"
+}
+
+test_a_dry_run_writes_its_stashes_on_android_6() {
+    passes_only_on 25 23 'a stash of 100 blocks cannot be written' verify_a_large_stash cache_size=200K
+}
+
+verify_a_wrong_hash_tree() {
+    append_list_call block_image_verify 4 1 0 0 'compute_hash_tree 2,9,10 2,0,1 sha256 00 ee'
+}
+
+test_a_dry_run_checks_the_hash_tree_on_android_10() {
+    passes_only_on 30 29 'the root hash is' verify_a_wrong_hash_tree
+}
+
+format_cache_first() {
+    edit_script '/last_command/d; 1i format("ext4", "EMMC", "/dev/block/by-name/cache", "0", "/cache");'
+}
+
+test_only_android_10_makes_the_parents_of_its_stash() {
+    passes_only_on 29 28 '/cache/recovery/' format_cache_first
+}
+
+read_a_file_as_text() {
+    printf word >pkg/text
+    echo 'package_extract_file("text", "/tmp/text"); assert(read_file("/tmp/text") == "word");' >>"$SCRIPT"
+}
+
+test_read_file_gives_text_from_android_10_on() {
+    passes_only_on 29 28 'blob' read_a_file_as_text
+}
+
+test_the_first_boot_needs_no_cache_from_android_11_on() {
+    passes_only_on 30 29 'bytes free' true cache_size=8K
+}
+
+test_a_retry_skips_the_check_of_cache_from_android_9_on() {
+    local sdk
+    for sdk in 28 27; do
+        start $sdk
+        rm -rf pkg
+        unpack_package incremental
+        edit_script '1i apply_patch_space(16777216) || abort("no room");'
+        repack
+        expect_status $((sdk == 27)) verify_damaged --power-cuts
+    done
+    assert_has "$OUTPUT" 'no room'
+}
+
 run_tests

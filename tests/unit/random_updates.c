@@ -48,6 +48,12 @@ TEST(a_saved_source_is_left_behind)
     try_pair(5915, 25, "20K", false);
 }
 
+/* A patch on /system that was lost ran again, and deleted the saved source of one from /vendor. */
+TEST(a_lost_patch_runs_again_before_a_move_between_partitions)
+{
+    try_pair(1334, 25, "4M", false);
+}
+
 TEST(block_packages)
 {
     uint64_t first = number_from_environment("FIRST_SEED", 0);
@@ -57,12 +63,23 @@ TEST(block_packages)
                  BLOCK_CACHES[seed % ARRAY_COUNT(BLOCK_CACHES)], true);
 }
 
+/* Its rules for the last_command file are its own, and only some pairs meet each of them. */
+TEST(block_packages_of_android_9)
+{
+    uint64_t first = number_from_environment("FIRST_SEED", 0);
+    uint64_t end = first + number_from_environment("RANDOM_PAIRS", 60);
+    for (uint64_t seed = first; seed < end; seed++)
+        try_pair(seed, 28, BLOCK_CACHES[seed % ARRAY_COUNT(BLOCK_CACHES)], true);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(file_packages),
         cmocka_unit_test(a_saved_source_is_left_behind),
+        cmocka_unit_test(a_lost_patch_runs_again_before_a_move_between_partitions),
         cmocka_unit_test(block_packages),
+        cmocka_unit_test(block_packages_of_android_9),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,7 +11,16 @@
 
 /* A file is patched beside its source only if more than this, and 1.5 times its size, is free. */
 #define FREE_SPACE_FLOOR (256 * KIB)
-#define PRIVATE_FILE ((struct creation){.mode = 0600})
+#define PRIVATE_FILE ((struct creation){.mode = 0600, .is_synced = true})
+
+/* Writing an eMMC partition ends with sync(). */
+static const struct sdk_range SYNCS_AFTER_PARTITION = {18, SDK_NEWEST};
+/* A partition's new image is made in a buffer of the size that the script gives. */
+static const struct sdk_range IMAGE_BUFFER_IS_FIXED = {SDK_OLDEST, 23};
+/* A size with no SHA-1 after it makes a partition's whole name invalid. */
+static const struct sdk_range NAMES_NEED_WHOLE_PAIRS = {24, SDK_NEWEST};
+/* The program on /system neither saves a source in /cache nor looks for one there. */
+static const struct sdk_range PROGRAM_LEAVES_CACHE_ALONE = {30, SDK_NEWEST};
 
 /* A file's bytes, or an image in a partition. */
 struct loaded {
@@ -33,6 +42,11 @@ static bool names_partition(const char *name)
 static bool has(const struct applypatch *tool, enum trait trait)
 {
     return has_trait(tool->simulation->release, trait);
+}
+
+bool applypatch_release_within(const struct applypatch *tool, struct sdk_range range)
+{
+    return tool->simulation->release && release_within(tool->simulation->release, range);
 }
 
 bool applypatch_parse_spec(const char *name, struct partition_spec *spec)
@@ -70,6 +84,8 @@ static struct blob *load_partition(const struct applypatch *tool, const char *na
 {
     SCOPED_STRINGS fields = str_split(name, ":");
     const struct device_partition *partition = partition_of(tool, &fields);
+    if (fields.count % 2 != 0 && applypatch_release_within(tool, NAMES_NEED_WHOLE_PAIRS))
+        return NULL;
     struct blob *found = NULL;
     for (size_t i = 2; partition && partition->image && i + 1 < fields.count; i += 2) {
         uint64_t size;
@@ -208,12 +224,20 @@ static struct blob *make_target(const struct applypatch *tool, const struct patc
     struct blob *target = patch_cache_apply(tool->simulation, &job, &err);
     if (!target)
         fault_set(tool->failure, request->target, "its patch cannot be applied: %s", err.text);
-    else if (!blob_has_sha1(target, request->target_sha1))
-        fault_set_mismatch(tool->failure, request->target, "its patch gives another SHA-1",
-                           request->target_sha1, blob_sha1(target));
-    else
-        return target;
-    return NULL;
+    return target;
+}
+
+static bool check_target(const struct applypatch *tool, const struct patch_request *request,
+                         struct blob *target)
+{
+    return blob_has_sha1(target, request->target_sha1) ||
+           fault_set_mismatch(tool->failure, request->target, "its patch gives another SHA-1",
+                              request->target_sha1, blob_sha1(target));
+}
+
+static bool uses_cache(const struct applypatch *tool, const struct patch_request *request)
+{
+    return request->is_from_updater || !applypatch_release_within(tool, PROGRAM_LEAVES_CACHE_ALONE);
 }
 
 static bool write_partition(const struct applypatch *tool, const char *name, struct blob *image)
@@ -222,10 +246,14 @@ static bool write_partition(const struct applypatch *tool, const char *name, str
     struct device_partition *partition = partition_of(tool, &fields);
     if (!partition)
         return fault_set(tool->failure, name, "the device has no such partition");
-    return device_write_image(tool->device, partition, image) ||
-           fault_set(tool->failure, device_partition_name(partition),
-                     "an image of %" PRIu64 " bytes does not fit its %" PRIu64, image->size,
-                     partition->capacity);
+    if (!device_write_image(tool->device, partition, image))
+        return fault_set(tool->failure, device_partition_name(partition),
+                         "an image of %" PRIu64 " bytes does not fit its %" PRIu64, image->size,
+                         partition->capacity);
+    if (str_equal(fields.items[0], "EMMC") &&
+        applypatch_release_within(tool, SYNCS_AFTER_PARTITION))
+        vfs_sync(tool->device);
+    return true;
 }
 
 /* Before Android 8, applypatch saves what it could not read over the copy that it just used. */
@@ -244,17 +272,19 @@ static bool back_up_partition(const struct applypatch *tool, const struct patch_
 static bool patch_into_partition(const struct applypatch *tool, const struct patch_request *request,
                                  const struct patch_source *source)
 {
-    if (!back_up_partition(tool, request, source))
+    if (uses_cache(tool, request) && !back_up_partition(tool, request, source))
         return false;
     struct blob *target = make_target(tool, request, source);
-    if (!target)
+    if (!target || !check_target(tool, request, target))
         return false;
-    if (target->size > request->target_size)
+    if (target->size > request->target_size &&
+        applypatch_release_within(tool, IMAGE_BUFFER_IS_FIXED))
         return fault_set(tool->failure, request->target,
                          "its patch gives more than %" PRIu64 " bytes", request->target_size);
     if (!write_partition(tool, request->target, target))
         return false;
-    vfs_unlink(tool->device, SAVED_SOURCE_PATH);
+    if (uses_cache(tool, request))
+        vfs_unlink(tool->device, SAVED_SOURCE_PATH);
     return true;
 }
 
@@ -285,6 +315,17 @@ static bool move_source_to_cache(const struct applypatch *tool, const struct pat
     return true;
 }
 
+/*
+ * The rename before this is not synced, and no script can step in between the two. A /cache that
+ * commits at this very moment, by its timer, is left out of the model; docs/verify.md says so.
+ */
+static void delete_saved_source(const struct applypatch *tool)
+{
+    tool->device->writes_in_order = true;
+    vfs_unlink(tool->device, SAVED_SOURCE_PATH);
+    tool->device->writes_in_order = false;
+}
+
 static bool patch_into_file(const struct applypatch *tool, const struct patch_request *request,
                             const struct patch_source *source)
 {
@@ -298,13 +339,16 @@ static bool patch_into_file(const struct applypatch *tool, const struct patch_re
     int error = write_like(tool, draft, target, &source->loaded.attrs);
     if (error == ENOSPC)
         vfs_unlink(tool->device, draft);
+    /* A file with the wrong SHA-1 has been written by now, and stays. */
+    if (!check_target(tool, request, target))
+        return false;
     if (!error)
         error = vfs_rename(tool->device, draft, request->target);
     if (error)
         return fault_set(tool->failure, request->target, "it cannot be written: %s",
                          strerror(error));
     if (moves_source)
-        vfs_unlink(tool->device, SAVED_SOURCE_PATH);
+        delete_saved_source(tool);
     return true;
 }
 
@@ -326,7 +370,8 @@ static bool find_source(const struct applypatch *tool, const struct patch_reques
         return fault_set(tool->failure, request->source,
                          "it is empty, and this release's applypatch takes no empty source");
     source->is_saved_copy = !found;
-    if (found || try_source(tool, request, SAVED_SOURCE_PATH, source))
+    if (found ||
+        (uses_cache(tool, request) && try_source(tool, request, SAVED_SOURCE_PATH, source)))
         return true;
     fail_on_source(tool, request->source, request->choices, request->choice_count);
     return false;

@@ -31,7 +31,8 @@ struct patch_request {
     uint64_t target_size;
     const struct source_choice *choices;
     size_t choice_count;
-    struct blob *bonus; /* may be NULL */
+    struct blob *bonus;   /* may be NULL */
+    bool is_from_updater; /* and not from the program on /system */
 };
 
 /* One image in one partition: "EMMC:device:size:sha1", as Android 10 and later spell it. */
@@ -39,6 +40,9 @@ struct partition_spec {
     const char *sha1; /* points into the name */
     uint64_t size;
 };
+
+/* False if the release is not known. */
+bool applypatch_release_within(const struct applypatch *tool, struct sdk_range range);
 
 bool applypatch_parse_spec(const char *name, struct partition_spec *spec);
 

@@ -98,17 +98,18 @@ const struct made_blocks *block_data_new(struct simulation *simulation, struct b
     return made;
 }
 
+/* The updater spreads them within one buffer, last range first, so only ascending ranges work. */
 struct block_ids block_data_source(const struct block_command *command, struct block_ids partition)
 {
-    struct block_ids read = block_set_gather(&command->source, partition);
-    if (command->positions.count == 0) {
-        block_ids_resize(&read, command->source_count);
-        return read;
-    }
-    struct block_ids source = {0};
+    struct block_ids source = block_set_gather(&command->source, partition);
     block_ids_resize(&source, command->source_count);
-    block_set_scatter(&command->positions, read, source);
-    block_ids_free(&read);
+    size_t start = command->positions.count;
+    for (size_t i = command->positions.runs.count; i-- > 0;) {
+        const struct block_run *run = &command->positions.runs.items[i];
+        size_t count = run->end - run->first;
+        start -= count;
+        memmove(source.items + run->first, source.items + start, count * sizeof *source.items);
+    }
     return source;
 }
 

@@ -25,7 +25,7 @@ const struct made_blocks *block_data_derive(struct simulation *simulation,
 void block_data_prepare(struct simulation *simulation, const struct block_script *script,
                         struct block_ids partition, struct blob *patch_data);
 
-/* A command's source blocks from the partition, with unknown blocks where its stashes belong. */
+/* A command's source blocks from the partition; its stashes are still to be put in place. */
 struct block_ids block_data_source(const struct block_command *command, struct block_ids partition);
 
 #endif

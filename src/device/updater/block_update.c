@@ -5,7 +5,15 @@
 #include "device/inodes.h"
 #include "device/traits.h"
 #include "device/updater/block_data.h"
+#include "device/updater/last_command.h"
 #include "device/updater/stash.h"
+
+/* block_image_verify writes its stashes as an update does. */
+static const struct sdk_range DRY_RUN_WRITES_STASHES = {23, 23};
+/* It also computes the hash tree, of the blocks as they are. */
+static const struct sdk_range DRY_RUN_CHECKS_HASH_TREE = {29, 29};
+/* Later, a list whose header promises no blocks is not even started. */
+static const struct sdk_range RUNS_LIST_OF_NO_BLOCKS = {SDK_OLDEST, 22};
 
 struct update {
     const struct block_request *request;
@@ -15,6 +23,8 @@ struct update {
     struct fault *failure;
     struct stash stash;
     uint32_t next_new_id;
+    enum last_command_rules noting;
+    uint64_t last_line_done; /* by the last_command file; 0 for none */
     struct memo
         checked_stashes; /* a run that only verifies writes none, but notes their commands */
     bool cannot_resume;
@@ -23,6 +33,16 @@ struct update {
 static bool has(const struct update *update, enum trait trait)
 {
     return has_trait(update->simulation->release, trait);
+}
+
+static bool is_within(const struct update *update, struct sdk_range range)
+{
+    return applypatch_release_within(&update->stash.tool, range);
+}
+
+static bool writes_stashes(const struct update *update)
+{
+    return !update->request->only_verifies || is_within(update, DRY_RUN_WRITES_STASHES);
 }
 
 static bool has_sha1(const struct update *update, struct block_ids ids, const char *sha1)
@@ -77,6 +97,12 @@ static struct block_ids load_stash(struct update *update, const char *id)
                    : block_ids_copy(stash_read(&update->stash, id));
 }
 
+static void note_stashing(const struct update *update, const struct block_command *command)
+{
+    if (update->noting == NOTES_STASHING_COMMANDS)
+        last_command_write(&update->stash.tool, command);
+}
+
 static bool run_stash(struct update *update, const struct block_command *command)
 {
     const struct block_script *script = update->request->script;
@@ -93,9 +119,13 @@ static bool run_stash(struct update *update, const struct block_command *command
     /* Other bytes mean that an earlier run got further; a command that needs them will say so. */
     if (has_sha1(update, present, id) || !has_sha1(update, ids, id))
         return true;
-    if (!update->request->only_verifies)
-        return stash_write(&update->stash, id, ids);
-    *checked_stash(update, id) = command;
+    if (!writes_stashes(update)) {
+        *checked_stash(update, id) = command;
+        return true;
+    }
+    if (!stash_write(&update->stash, id, ids))
+        return false;
+    note_stashing(update, command);
     return true;
 }
 
@@ -110,7 +140,7 @@ static bool run_free(struct update *update, const struct block_command *command)
     return true;
 }
 
-/* Sets `missing` to a stash that is not there, whose blocks stay unknown. */
+/* Sets `missing` to a stash that is not there, whose blocks stay wrong. */
 static struct block_ids load_source(struct update *update, const struct block_command *command,
                                     const char **missing)
 {
@@ -137,7 +167,8 @@ static bool write_derived(struct update *update, const struct block_command *com
     if (made->size != (uint64_t)command->target.count * IMAGE_BLOCK_SIZE)
         return fault_set(update->failure, NULL, "it makes %" PRIu64 " bytes for %zu blocks",
                          made->size, command->target.count);
-    write_series(update, &command->target, made->first_id, 1);
+    if (!update->request->only_verifies)
+        write_series(update, &command->target, made->first_id, 1);
     return true;
 }
 
@@ -159,8 +190,10 @@ static bool transfer_over_source(struct update *update, const struct block_comma
     const char *id = command->source_sha1;
     bool was_stashed = stash_read(&update->stash, id).count > 0;
     if (!applypatch_make_room(&update->stash.tool, (uint64_t)source.count * IMAGE_BLOCK_SIZE) ||
-        (!was_stashed && !stash_write(&update->stash, id, source)) ||
-        !write_transfer(update, command, source))
+        (!was_stashed && !stash_write(&update->stash, id, source)))
+        return false;
+    note_stashing(update, command);
+    if (!write_transfer(update, command, source))
         return false;
     if (!was_stashed)
         stash_drop(&update->stash, id);
@@ -184,25 +217,35 @@ static bool is_done(const struct update *update, const struct block_command *com
     return has_sha1(update, present, command->target_sha1);
 }
 
-static bool run_transfer(struct update *update, const struct block_command *command, size_t index)
+static bool do_transfer(struct update *update, const struct block_command *command)
 {
-    if (command->target_sha1 && is_done(update, command))
-        return true;
-    if (update->request->only_verifies && index < update->device->commands_done)
-        update->device->commands_done = 0;
     const char *missing = NULL;
     SCOPED_BLOCK_IDS source = load_source(update, command, &missing);
     if (!command->source_sha1)
         return missing ? fail_on_source(update, command, source, missing)
                        : write_transfer(update, command, source);
     if (has_sha1(update, source, command->source_sha1))
-        return command->overlaps && !update->request->only_verifies
+        return command->overlaps && writes_stashes(update)
                    ? transfer_over_source(update, command, source)
                    : write_transfer(update, command, source);
     SCOPED_BLOCK_IDS saved = load_stash(update, command->source_sha1);
     if (command->overlaps && has_sha1(update, saved, command->source_sha1))
         return write_transfer(update, command, saved);
     return fail_on_source(update, command, source, missing);
+}
+
+static bool run_transfer(struct update *update, const struct block_command *command)
+{
+    if (command->target_sha1 && is_done(update, command))
+        return true;
+    if (!do_transfer(update, command))
+        return false;
+    /* Only a dry run gets here with a command that the file calls done, and so finds it wrong. */
+    if (command->line <= update->last_line_done) {
+        update->last_line_done = 0;
+        last_command_delete(&update->stash.tool);
+    }
+    return true;
 }
 
 static bool run_hash_tree(struct update *update, const struct block_command *command)
@@ -213,11 +256,17 @@ static bool run_hash_tree(struct update *update, const struct block_command *com
     return write_derived(update, command, data);
 }
 
-static bool run_command(struct update *update, const struct block_command *command, size_t index)
+static bool is_in_dry_run(const struct update *update, enum block_verb verb)
+{
+    if (verb == VERB_HASH_TREE)
+        return is_within(update, DRY_RUN_CHECKS_HASH_TREE);
+    return verb >= VERB_MOVE && verb <= VERB_FREE;
+}
+
+static bool run_command(struct update *update, const struct block_command *command)
 {
     size_t limit = device_block_limit(update->partition);
-    bool reads = command->verb >= VERB_MOVE && command->verb <= VERB_FREE;
-    if (update->request->only_verifies && !reads)
+    if (update->request->only_verifies && !is_in_dry_run(update, command->verb))
         return true;
     if (MAX(command->target.end, command->source.end) > limit)
         return fault_set(update->failure, NULL, "it goes beyond the partition's %zu blocks", limit);
@@ -238,7 +287,7 @@ static bool run_command(struct update *update, const struct block_command *comma
     case VERB_HASH_TREE:
         return run_hash_tree(update, command);
     default:
-        return run_transfer(update, command, index);
+        return run_transfer(update, command);
     }
 }
 
@@ -253,21 +302,26 @@ static bool blame_command(const struct update *update, const struct block_comman
                               failure->expected, failure->found);
 }
 
+/* New data is one stream, so skipping a part of it gives each later `new` the wrong bytes. */
+static bool is_skipped(const struct update *update, const struct block_command *command)
+{
+    if (update->request->only_verifies || command->line > update->last_line_done)
+        return false;
+    return command->verb != VERB_NEW || update->noting == NOTES_STASHING_COMMANDS;
+}
+
 static bool run_commands(struct update *update)
 {
     const struct block_script *script = update->request->script;
-    bool counts_commands =
-        !update->request->only_verifies && has(update, TRAIT_MARKS_FINISHED_STEPS);
-    size_t done_before = counts_commands ? update->device->commands_done : 0;
+    update->last_line_done = last_command_read(&update->stash.tool);
     for (size_t i = 0; i < script->commands.count; i++) {
         const struct block_command *command = &script->commands.items[i];
-        /* New data is one stream, so it is written again. */
-        if (i < done_before && command->verb != VERB_NEW)
+        if (is_skipped(update, command))
             continue;
-        if (!run_command(update, command, i))
+        if (!run_command(update, command))
             return blame_command(update, command);
-        if (counts_commands)
-            update->device->commands_done = i + 1;
+        if (!update->request->only_verifies && update->noting == NOTES_FINISHED_COMMANDS)
+            last_command_write(&update->stash.tool, command);
     }
     return true;
 }
@@ -295,7 +349,6 @@ static bool open_new_data(struct update *update)
 static bool run_list(struct update *update)
 {
     const struct block_request *request = update->request;
-    struct device *device = update->device;
     if (!request->only_verifies && !open_new_data(update))
         return false;
     if (request->script->version >= 2 &&
@@ -306,7 +359,7 @@ static bool run_list(struct update *update)
     if (is_over || (request->only_verifies && update->stash.is_new))
         stash_drop_all(&update->stash);
     if (is_over)
-        device->commands_done = 0;
+        last_command_delete(&update->stash.tool);
     return finished;
 }
 
@@ -332,10 +385,12 @@ bool block_update_run(const struct applypatch *tool, const struct block_request 
                             .simulation = tool->simulation,
                             .device = tool->device,
                             .partition = request->partition,
-                            .failure = tool->failure};
+                            .failure = tool->failure,
+                            .noting = last_command_rules_of(tool)};
     stash_init(&update.stash, *tool, request->device_path);
     SCOPED_FREE char *marker = str_format("%s.UPDATED", update.stash.directory);
-    bool finished = step_is_marked_done(tool, marker) || script->total_blocks == 0;
+    bool is_empty = script->total_blocks == 0 && !is_within(&update, RUNS_LIST_OF_NO_BLOCKS);
+    bool finished = step_is_marked_done(tool, marker) || is_empty;
     if (!finished) {
         bool is_fragile = script->version < 3 && script->reads_source;
         finished = is_fragile && tool->device->on_write ? run_list_without_cuts(&update)

@@ -5,7 +5,10 @@
 #include "device/installer.h"
 #include "device/simulation.h"
 
-/* A sample of the writes is spread evenly over each kind of write. */
+/*
+ * After each write the power is cut once with every change kept, and again for other file systems
+ * that lose what they have not committed. A sample is spread evenly over each kind of write.
+ */
 void updater_install_with_cuts(struct simulation *simulation, struct cut_series *series);
 
 #endif

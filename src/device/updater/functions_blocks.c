@@ -9,6 +9,9 @@
 
 #define OP_LIST_SIZE_LIMIT MIB
 
+/* Later, block_image_update leaves it to the script to notice a failure. */
+static const struct sdk_range FAILED_LIST_ABORTS = {22, 22};
+
 struct parsed_list {
     struct block_script *script;
     const char *error;
@@ -102,20 +105,30 @@ static bool prepare_partition(struct invocation *call, struct device_partition *
     return true;
 }
 
+static bool end_block_image(struct invocation *call, bool finished)
+{
+    struct applypatch tool = tool_of(call);
+    if (finished || !applypatch_release_within(&tool, FAILED_LIST_ABORTS))
+        return give_truth(call, finished);
+    SCOPED_BUFFER cause = {0};
+    fault_format(&call->failure, &cause);
+    return err_set(call->err, "%s: %s", call->name, buffer_text(&cause));
+}
+
 static bool run_block_image(struct invocation *call)
 {
     struct block_request request = {.device_path = arg(call, 0),
                                     .only_verifies = str_equal(call->name, "block_image_verify")};
     if (!read_request(call, &request) ||
         (!request.only_verifies && !prepare_partition(call, request.partition)))
-        return true;
+        return end_block_image(call, false);
     if (call->updater->installation->is_observed && !request.only_verifies)
         block_data_prepare(call->simulation, request.script, request.partition->blocks,
                            request.patch_data);
     if (!request.only_verifies)
         record_effect(call, EFFECT_IMAGE, request.partition);
     struct applypatch tool = tool_of(call);
-    return give_truth(call, block_update_run(&tool, &request));
+    return end_block_image(call, block_update_run(&tool, &request));
 }
 
 static const char *literal_compared_with(struct invocation *call)

@@ -3,6 +3,11 @@
 #include "device/updater/applypatch.h"
 #include "device/updater/functions.h"
 
+#define READ_TEXT_LIMIT MIB
+
+/* After a power cut, apply_patch_space is true whatever /cache holds. */
+static const struct sdk_range RETRY_SKIPS_SPACE_CHECK = {28, SDK_NEWEST};
+
 static struct applypatch tool_of(struct invocation *call)
 {
     return (struct applypatch){call->simulation, call->device, &call->failure};
@@ -43,6 +48,7 @@ static bool run_apply_patch(struct invocation *call)
         .target = str_equal(arg(call, 1), "-") ? arg(call, 0) : arg(call, 1),
         .target_sha1 = arg(call, 2),
         .choice_count = (call->count - 4) / 2,
+        .is_from_updater = true,
     };
     if (call->count % 2 != 0)
         return err_set(call->err, "apply_patch() takes pairs of a SHA-1 and a patch");
@@ -79,7 +85,24 @@ static bool run_apply_patch_space(struct invocation *call)
 {
     uint64_t size;
     struct applypatch tool = tool_of(call);
-    return read_size(call, 0, &size) && give_truth(call, applypatch_make_room(&tool, size));
+    if (!read_size(call, 0, &size))
+        return false;
+    bool is_skipped =
+        call->device->lost_power && applypatch_release_within(&tool, RETRY_SKIPS_SPACE_CHECK);
+    return give_truth(call, is_skipped || applypatch_make_room(&tool, size));
+}
+
+static bool give_file_as_text(struct invocation *call)
+{
+    const struct inode *file = vfs_find_file(call->device, arg(call, 0));
+    if (!file)
+        return give_failure(call, arg(call, 0), "it cannot be read");
+    bool is_text = file->blob->kind != BLOB_UNKNOWN && file->blob->size <= READ_TEXT_LIMIT &&
+                   strlen(blob_text(file->blob)) == file->blob->size;
+    if (is_text)
+        return give_text(call, blob_text(file->blob));
+    SCOPED_FREE char *what = str_format("read_file of %s, which is no short text", arg(call, 0));
+    return give_unknown(call, what);
 }
 
 static bool run_read_file(struct invocation *call)
@@ -89,9 +112,11 @@ static bool run_read_file(struct invocation *call)
         SCOPED_FREE char *what = str_format("read_file of %s", arg(call, 0));
         return give_unknown(call, what);
     }
+    struct applypatch tool = tool_of(call);
+    if (updater_has(call, TRAIT_READ_FILE_GIVES_TEXT))
+        return give_file_as_text(call);
     if (reads_unknown_firmware(call))
         return give_unknown_firmware(call);
-    struct applypatch tool = tool_of(call);
     struct blob *blob = applypatch_load(&tool, arg(call, 0));
     if (!blob && updater_has(call, TRAIT_READ_FILE_ABORTS))
         return err_set(call->err, "read_file: %s cannot be read", arg(call, 0));
@@ -157,7 +182,8 @@ static bool run_patch_partition(struct invocation *call)
                                     .target_sha1 = target.sha1,
                                     .target_size = target.size,
                                     .choices = &choice,
-                                    .choice_count = 1};
+                                    .choice_count = 1,
+                                    .is_from_updater = true};
     struct applypatch tool = tool_of(call);
     return give_truth(call, applypatch_apply(&tool, &request));
 }

@@ -4,6 +4,10 @@
 #include "device/vfs.h"
 
 #define PARTIAL_SUFFIX ".partial"
+#define SYNCED_FILE ((struct creation){.mode = 0600, .is_synced = true})
+
+/* Before, the script fails if /cache/recovery is gone, as it is after a format. */
+static const struct sdk_range MAKES_PARENTS_OF_STASH = {29, SDK_NEWEST};
 
 void stash_init(struct stash *stash, struct applypatch tool, const char *device_path)
 {
@@ -47,6 +51,8 @@ bool stash_reserve(struct stash *stash, uint64_t block_count)
     struct device *device = stash->tool.device;
     const struct inode *directory = vfs_find(device, stash->directory, FOLLOW_LINK);
     stash->is_new = !directory;
+    if (applypatch_release_within(&stash->tool, MAKES_PARENTS_OF_STASH))
+        vfs_make_parents(device, stash->directory, (struct creation){.mode = 0700});
     int error =
         directory ? 0 : vfs_mkdir(device, stash->directory, (struct creation){.mode = 0700});
     if (error)
@@ -79,9 +85,11 @@ bool stash_write(struct stash *stash, const char *id, struct block_ids ids)
     }
     SCOPED_FREE char *path = str_format("%s/%s", stash->directory, id);
     SCOPED_FREE char *draft = str_format("%s" PARTIAL_SUFFIX, path);
-    int error = vfs_write(stash->tool.device, draft, blob, (struct creation){.mode = 0600});
+    int error = vfs_write(stash->tool.device, draft, blob, SYNCED_FILE);
     if (!error)
         error = vfs_rename(stash->tool.device, draft, path);
+    if (!error)
+        vfs_fsync(stash->tool.device, stash->directory);
     return !error ||
            fault_set(stash->tool.failure, "/cache", "a stash of %zu blocks cannot be written: %s",
                      ids.count, strerror(error));
@@ -113,5 +121,5 @@ void step_mark_done(const struct applypatch *tool, const char *path)
     if (!has_trait(tool->simulation->release, TRAIT_MARKS_FINISHED_STEPS))
         return;
     struct blob *empty = block_store_file(&tool->simulation->blocks, (struct block_ids){0});
-    vfs_write(tool->device, path, empty, (struct creation){.mode = 0600});
+    vfs_write(tool->device, path, empty, SYNCED_FILE);
 }
