@@ -256,6 +256,13 @@ static void check_install(struct verifier *verifier)
         add_fault(verifier, CHECK_INSTALL, &installation->abort);
         return;
     }
+    struct fault refusal = {0};
+    if (installation->reboots > 0)
+        admission_check_after_restart(verifier->options, &refusal, &verifier->report->not_checked);
+    if (refusal.message) {
+        add_fault(verifier, CHECK_INSTALL, &refusal);
+        return;
+    }
     SCOPED_FREE char *restarts = str_format(", restarting %u times", installation->reboots);
     conclude(verifier, CHECK_INSTALL, OUTCOME_PASSED,
              str_format("it runs to the end on %s%s%s",

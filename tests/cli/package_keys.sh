@@ -89,6 +89,18 @@ test_a_two_step_package_needs_a_key_that_both_recoveries_trust() {
     expect_error 'its recovery has no /res/keys' otaforge ota -2 -k "$TESTKEY" -i old new inc.zip
 }
 
+test_verify_finds_that_the_new_recovery_rejects_a_two_step_package() {
+    make_pair 25
+    otaforge keygen -q . --name other >/dev/null
+    otaforge dumpkey other.x509.pem >new/recovery/root/res/keys
+    otaforge ota -q -2 --no_signing -i old new unsigned.zip
+    sign_with "$TESTKEY" unsigned.zip inc.zip -w
+    expect_error 'after the restart, the recovery of new rejects the package' \
+        otaforge verify inc.zip --source old --target new
+    expect_status 0 otaforge verify inc.zip --source old
+    assert_has "$OUTPUT" 'not checked: the signature after the restart'
+}
+
 test_both_recoveries_must_read_the_key_with_one_digest() {
     make_key_with_two_certificates
     make_pair 25
