@@ -131,7 +131,7 @@ static void take_script(struct ota_job *job, const char *hook_name, struct span 
     buffer_add(&job->script.text, kept);
     if (edify_add_script(&job->script, added, &cause))
         return;
-    buffer_add(&job->script.text, added);
+    edify_add_fragment(&job->script, added);
     if (!job->extensions->suspect)
         job->extensions->suspect =
             str_format("%s: the steps that it adds do not parse: %s", hook_name, cause.text);

@@ -63,6 +63,18 @@ test_long_strings_of_an_extra_script_are_split() {
     assert_has "$(script_of out.zip)" "${long:2000}\") == "
 }
 
+test_long_strings_of_a_hook_are_split_though_another_hook_ends_its_branch() {
+    make_product new new 23
+    cat >releasetools.py <<'END'
+def FullOTA_InstallBegin(info):
+    info.script.AppendExtra('if "%s" then' % ("x" * 1500))
+def FullOTA_InstallEnd(info):
+    info.script.AppendExtra("endif;")
+END
+    ota --check -s releasetools.py new out.zip
+    assert_has "$(script_of out.zip)" 'x" + "x'
+}
+
 test_unmount_aborts_if_nothing_is_mounted() {
     differs 25 26 'unmount("/system");' 'nothing is mounted at /system'
     fails 26 "$MOUNT unmount(\"/system/\");" 'nothing is mounted at /system/'
