@@ -141,6 +141,13 @@ test_read_file_aborts_up_to_android_4_4_2() {
     expect_status 0 verify --source old
 }
 
+test_read_file_gives_a_string_from_android_10() {
+    mkdir pkg
+    printf text >pkg/file
+    differs 29 28 "$EXTRACT assert(read_file(\"/tmp/file\") == \"text\");" 'gives a blob'
+    runs 29 'assert(!read_file("/tmp/absent"));'
+}
+
 test_lineages_file_functions_differ_from_android_7s() {
     use_lineage_updater
     differs 25 27 'set_metadata("/tmp/absent", "uid", 0);' '/tmp/absent is missing'
