@@ -149,3 +149,12 @@ const char *format_missing_program(const struct format_rules *rules, const char 
         return PROGRAMS[pair.make].path;
     return surely_lacks(running, pair.label) ? PROGRAMS[pair.label].path : NULL;
 }
+
+bool format_program_is_missing(const char *path, const struct build *running)
+{
+    for (enum program program = NO_PROGRAM + 1; program < PROGRAM_COUNT; program++) {
+        if (str_equal(PROGRAMS[program].path, path))
+            return surely_lacks(running, program);
+    }
+    return false;
+}

@@ -28,5 +28,7 @@ bool format_runs_from_system(const struct format_rules *rules);
  */
 const char *format_missing_program(const struct format_rules *rules, const char *fs_type,
                                    int64_t size, const struct build *running);
+/* The same question for one of those programs, by its path. */
+bool format_program_is_missing(const char *path, const struct build *running);
 
 #endif

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/files.h"
+#include "device/image_files.h"
 #include "device/inodes.h"
 #include "device/provision.h"
 #include "device/super.h"
@@ -215,11 +216,34 @@ static bool holds_blocks(const struct device_partition *partition)
     return partition && partition->blocks.count > 0 && !partition->files_were_changed;
 }
 
+/* A mount for writing changes blocks, so the files are compared with those in the wanted image. */
+static void compare_mounted_blocks(struct comparison *comparison,
+                                   const struct device_partition *wanted,
+                                   const struct device_partition *found)
+{
+    struct device_partition image = *wanted;
+    struct err err;
+    image.root = NULL;
+    if (image_files_read(comparison->simulation, &image, &err) != IMAGE_FILES_READ) {
+        compare_blocks(comparison, wanted, found);
+        return;
+    }
+    compare_inodes(comparison, image.root, found->root);
+    inode_free(image.root);
+    if (comparison->is_with_build)
+        simulation_note(
+            comparison->simulation,
+            "it mounts %s for writing, which changes its blocks; its files were compared",
+            device_partition_name(wanted));
+}
+
 static void compare_partitions(struct comparison *comparison, const struct device_partition *wanted,
                                const struct device_partition *found)
 {
     if (holds_blocks(wanted) && holds_blocks(found))
         compare_blocks(comparison, wanted, found);
+    else if (holds_blocks(wanted) && found && found->root && found->blocks.count > 0)
+        compare_mounted_blocks(comparison, wanted, found);
     else if (wanted->image && !wanted->files_were_changed)
         compare_images(comparison, wanted, found);
     else if (wanted->root && found && found->root)

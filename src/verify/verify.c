@@ -543,8 +543,8 @@ static bool run_checks(struct verifier *verifier, const struct runtime *runtime,
     if (!has_passed(verifier, CHECK_SCRIPT))
         return true;
     report_step(runtime, "Installing on %s", verify_report_device(verifier->report));
-    verifier->installer = vm ? vm_installer(&verifier->simulation, verifier->builds, vm)
-                             : updater_installer(&verifier->simulation);
+    verifier->installer =
+        vm ? vm_installer(&verifier->simulation, vm) : updater_installer(&verifier->simulation);
     if (!set_up_devices(verifier, err))
         return false;
     check_installation(verifier);

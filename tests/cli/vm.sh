@@ -22,7 +22,9 @@ test_a_file_package_installs_with_a_32_bit_updater_in_a_closed_guest() {
 [ "$(ls /sys/class/net)" = lo ]
 [ "$(ls /sys/block | xargs)" = "vda vdb" ]
 [ $(cat /sys/block/vdb/ro) = 1 ]
-[ -d /cache/recovery ] && [ -f /etc/recovery.fstab ]
+[ -d /cache/recovery ]
+[ -f /etc/recovery.fstab ]
+[ "$(stat -c %F /dev/urandom)" = "character special file" ]
 SCRIPT
     ota new full.zip
     verify_in_vm 0 full.zip --target new --prop 'ro.given.by.the.user=a b'
@@ -76,6 +78,34 @@ test_blocks_that_are_left_unwritten_are_found() {
     ota --block new full.zip
     verify_in_vm 1 full.zip --target new
     assert_has "$report" "found a block that is erased or was never written"
+}
+
+# LineageOS's backuptool.sh does that. The updater's words about a file are no missing node.
+test_blocks_that_were_mounted_are_compared_by_their_files() {
+    make_pair 25
+    block_commands >commands
+    cat commands - <<'SCRIPT' | make_updater aarch64
+mount -t ext4 $NODES/system /system
+echo "patch /system/etc/sys/file"
+chmod 600 /system/etc/hosts
+SCRIPT
+    ota --block new full.zip
+    verify_in_vm 1 full.zip --target new
+    assert_has "$report" "/system/etc/hosts: wrong mode"
+    assert_has "$report" "it mounts /system for writing"
+    assert_has "$report" "The package has 1 fault."
+}
+
+# Android's updater crashes when it maps a partition with no extents.
+test_a_blank_devices_dynamic_partitions_are_not_empty() {
+    make_dynamic_pair 30
+    make_updater aarch64 <<'SCRIPT'
+echo "extents: $(dd if=$NODES/super bs=4 skip=3096 count=1 2>/dev/null | od -An -tu4 | xargs)"
+exit 7
+SCRIPT
+    ota new full.zip
+    verify_in_vm 1 full.zip --target new
+    assert_has "$report" "extents: 2"
 }
 
 test_a_two_step_package_is_run_again_by_the_new_recovery() {

@@ -32,7 +32,7 @@ metadata_commands() {
     local path uid gid mode label capabilities
     unzip -p "$1" META/filesystem_config.txt | while read -r path uid gid mode label capabilities; do
         echo "chown -h $uid:$gid /$path; [ -L /$path ] || chmod $mode /$path"
-        echo "printf '%s\\0' ${label#selabel=} >/tmp/value"
+        printf 'printf "%s\\0" >/tmp/value\n' "${label#selabel=}"
         echo "\$0 setxattr /$path security.selinux /tmp/value"
         ((${capabilities#capabilities=} == 0)) || capability_commands "/$path" "${capabilities#*=}"
     done

@@ -85,6 +85,8 @@ static void read_report_line(const char *line, struct console *console, struct g
         strings_add(&report->missing, str_after(line, "missing "));
     else if (str_equal(line, "formatted"))
         report->used_own_mke2fs = true;
+    else if (str_equal(line, "no program"))
+        report->lacked_program = true;
     else if (str_equal(line, "restart"))
         console->asks_for_restart = true;
     else if (str_equal(line, "started"))

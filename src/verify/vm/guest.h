@@ -29,6 +29,7 @@ struct guest_report {
     struct strings
         missing; /* paths in /proc, /sys and /dev that it spoke of, and the guest lacks */
     bool used_own_mke2fs;
+    bool lacked_program; /* for run_program */
 };
 
 #define SCOPED_GUEST_REPORT SCOPED(guest_report_free) struct guest_report

@@ -11,6 +11,8 @@
 export PATH=/otaforge/bin
 mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /otaforge/dev
+# Real nodes, since libc refuses a symlink for its random numbers, and kills the program.
+(cd /otaforge/dev && cp -af null zero random urandom kmsg console tty /dev)
 exec </dev/null >/dev/console 2>&1
 LOG=/otaforge/log
 
@@ -40,9 +42,9 @@ fill_partitions() {
 }
 
 mount_cache() {
-    cache=/otaforge/dev/vda$CACHE
-    if ! mount -t ext4 -o noatime,nodev "$cache" /cache 2>/dev/null; then
-        mke2fs -b 4096 "$cache" >/dev/null && mount -t ext4 "$cache" /cache || return
+    node=/otaforge/dev/vda$CACHE
+    if ! mount -t ext4 -o noatime,nodev "$node" /cache 2>/dev/null; then
+        mke2fs -b 4096 "$node" >/dev/null && mount -t ext4 "$node" /cache || return
     fi
     mkdir -p /cache/recovery && sync
 }
@@ -77,8 +79,9 @@ unmount_partitions() {
 # The guest has no init to ask for a restart, so the updater says that it got none.
 report() {
     grep -q -e 'failed to reboot' -e 'Reboot failed' $LOG && echo "otaforge: restart"
+    grep -q 'execv failed' $LOG && echo "otaforge: no program"
     [ -e /otaforge/formatted ] && echo "otaforge: formatted"
-    grep -o -E '/(proc|sys|dev)/[A-Za-z0-9_./-]*[A-Za-z0-9]' $LOG | sort -u | head -n 100 |
+    tr -c 'A-Za-z0-9_./-' '\n' <$LOG | grep -o -E '^/(proc|sys|dev)/.*[^./]' | sort -u | head -n 100 |
         while read -r path; do
             [ -e "$path" ] || echo "otaforge: missing $path"
         done

@@ -3,6 +3,7 @@
 #include "base/embed.h"
 #include "base/files.h"
 #include "image/boot/cpio.h"
+#include "model/updater_format.h"
 #include "tree/tree_limits.h"
 #include "verify/vm/arm_program.h"
 #include "verify/vm/guest_files.h"
@@ -12,27 +13,36 @@ EMBED(GUEST_INIT_SCRIPT, "src/verify/vm/init.sh");
 EMBED(GUEST_FORMAT_SCRIPT, "src/verify/vm/format.sh");
 
 #define TOP "top"
-/* /dev is a plain directory of symlinks into this one, where the kernel makes its nodes. */
+/* The kernel makes its nodes here, and the names in /dev are symlinks to them. */
 #define KERNEL_NODES "/otaforge/dev/"
 #define MAPPED_PARTITION_LIMIT 64
 
 static const char *const DIRECTORIES[] = {
-    "proc",         "sys",          "tmp",
-    "cache",        "sideload",     "sbin",
-    "metadata",     "mnt",          "dev/block/mapper/by-uuid",
-    "otaforge/bin", "otaforge/dev", "otaforge/mount",
+    "proc",
+    "sys",
+    "tmp",
+    "cache",
+    "sideload",
+    "sbin",
+    "system",
+    "data",
+    "metadata",
+    "mnt",
+    "dev/block/mapper/by-uuid",
+    "otaforge/bin",
+    "otaforge/dev",
+    "otaforge/mount",
 };
-static const char *const NODES[] = {"null", "zero", "random", "urandom", "kmsg", "console", "tty"};
 
 /* From Android 8.1 on, the updater formats through these programs of recovery's. */
 static const struct {
     const char *path;
     const char *script;
 } STAND_INS[] = {
-    {"sbin/mke2fs_static", GUEST_FORMAT_SCRIPT},
-    {"system/bin/mke2fs", GUEST_FORMAT_SCRIPT},
-    {"sbin/e2fsdroid_static", "#!/otaforge/busybox true\n"},
-    {"system/bin/e2fsdroid", "#!/otaforge/busybox true\n"},
+    {"/sbin/mke2fs_static", GUEST_FORMAT_SCRIPT},
+    {"/system/bin/mke2fs", GUEST_FORMAT_SCRIPT},
+    {"/sbin/e2fsdroid_static", "#!/otaforge/busybox true\n"},
+    {"/system/bin/e2fsdroid", "#!/otaforge/busybox true\n"},
 };
 
 static char *place_of(const char *path)
@@ -86,9 +96,12 @@ static bool put_guest_files(struct tree *root, const char *directory, struct err
     return true;
 }
 
-static void put_stand_ins(struct tree *root)
+/* For a ramdisk that is made up or incomplete. What a real recovery lacks stays missing. */
+static void put_stand_ins(struct tree *root, const struct build *recovery)
 {
     for (size_t i = 0; i < ARRAY_COUNT(STAND_INS); i++) {
+        if (recovery && format_program_is_missing(STAND_INS[i].path, recovery))
+            continue;
         SCOPED_FREE char *place = place_of(STAND_INS[i].path);
         const struct node *own = tree_find_file(root, place);
         if (!own || !content_has_magic(&own->content, PROGRAM_HEADER_SIZE, is_arm_program))
@@ -98,10 +111,6 @@ static void put_stand_ins(struct tree *root)
 
 static void put_nodes(struct tree *root, const struct layout *layout)
 {
-    for (size_t i = 0; i < ARRAY_COUNT(NODES); i++) {
-        SCOPED_FREE char *path = path_join("dev", NODES[i]);
-        put_node(root, path, NODES[i]);
-    }
     put_node(root, "dev/device-mapper", "mapper/control");
     for (unsigned i = 0; i < MAPPED_PARTITION_LIMIT; i++) {
         SCOPED_FREE char *path = str_format("dev/block/dm-%u", i);
@@ -133,7 +142,7 @@ bool initramfs_make(struct storage *file, const struct initramfs_request *reques
         tree_put_directory(&root, place);
     }
     put_nodes(&root, request->layout);
-    put_stand_ins(&root);
+    put_stand_ins(&root, request->recovery);
     put_properties(&root, request);
     put_file(&root, "tmp/update-binary", content_of_span(request->updater), 0755);
     if (!put_guest_files(&root, request->guest_files, err))

@@ -93,6 +93,8 @@ static bool put_files(const struct job *job, const struct device_partition *part
         add_oem_props(&tree, &job->simulation->given_props);
     const struct subtree files = tree_under(&tree, TOP);
     const struct fs_options options = {.type = FS_EXT4,
+                                       .mount_point =
+                                           path_basename(device_partition_name(partition)),
                                        .size = range.size,
                                        .ext.no_journal = range.size < SMALLEST_SIZE_WITH_JOURNAL};
     SCOPED_FS_IMAGE image = {0};
@@ -160,16 +162,14 @@ static uint32_t find_or_add_group(struct super_table *table, const char *name, u
 }
 
 static void add_to_table(struct super_table *table, const struct device_partition *partition,
-                         uint64_t offset)
+                         struct super_extent extent)
 {
     const struct super_partition row = {.name = name_in_super(partition->node),
                                         .group = find_or_add_group(table, partition->group, 0),
                                         .first_extent = (uint32_t)table->extents.count,
-                                        .extent_count = partition->capacity > 0};
+                                        .extent_count = 1};
     LIST_PUSH(&table->partitions, row);
-    if (partition->capacity > 0)
-        LIST_PUSH(&table->extents,
-                  (struct super_extent){.offset = offset, .size = partition->capacity});
+    LIST_PUSH(&table->extents, extent);
 }
 
 static bool put_super(const struct job *job, struct disk_range super, struct err *err)
@@ -184,13 +184,14 @@ static bool put_super(const struct job *job, struct disk_range super, struct err
         const struct device_partition *partition = device->partitions.items[i];
         if (!partition->group)
             continue;
-        if (partition->capacity > 0 && offset + partition->capacity > super.size)
+        uint64_t size = partition->capacity > 0 ? partition->capacity : UNKNOWN_DYNAMIC_SIZE;
+        if (offset + size > super.size)
             return err_set(err, "%s does not fit into super", partition->node);
-        add_to_table(&table, partition, offset);
+        add_to_table(&table, partition, (struct super_extent){.offset = offset, .size = size});
         const struct disk_range range = {super.offset + offset, partition->capacity};
         if (!put_named_partition(job, partition, range, err))
             return false;
-        offset += round_up(partition->capacity, SUPER_ALIGNMENT);
+        offset += round_up(size, SUPER_ALIGNMENT);
     }
     SCOPED_BUFFER start = {0};
     return super_write_table(&table, &start, err) &&

@@ -6,6 +6,11 @@
 #include "verify/vm/needs.h"
 
 #define SUPER_NODE "/dev/block/by-name/super"
+/*
+ * What a dynamic partition gets whose size no build gives. On a phone it holds an earlier build,
+ * and the updater crashes when it maps an empty one.
+ */
+#define UNKNOWN_DYNAMIC_SIZE 4096U
 
 /* A partition of the disk. Its strings belong to the blob store. */
 struct slice {

@@ -24,9 +24,9 @@ void machine_free(struct machine *machine)
 const struct build *machine_recovery_build(const struct machine *machine,
                                            enum recovery_version version)
 {
-    const struct build *source = machine->builds.source;
-    const struct build *target = machine->builds.target;
-    return target && (version == RECOVERY_NEW || !source) ? target : source;
+    const struct simulation *simulation = machine->simulation;
+    bool is_new = version == RECOVERY_NEW && simulation->new_recovery_build;
+    return is_new ? simulation->new_recovery_build : simulation->old_recovery_build;
 }
 
 static bool has_retrofit_super(const struct machine *machine)
@@ -66,17 +66,14 @@ const struct storage *machine_ramdisk(struct machine *machine, enum recovery_ver
     if (ramdisk->size > 0)
         return ramdisk;
     SCOPED_PROPS props = {0};
-    SCOPED_BUFFER updater = {0};
     props_set_all(&props, version == RECOVERY_NEW ? &simulation->new_recovery_props
                                                   : &simulation->old_recovery_props);
     props_set_all(&props, &simulation->given_props);
-    if (!blob_load(blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY), &updater, err))
-        return NULL;
     const struct initramfs_request request = {.guest_files = machine->guest_files,
                                               .layout = &machine->layout,
                                               .recovery = machine_recovery_build(machine, version),
                                               .props = &props,
-                                              .updater = buffer_span(&updater),
+                                              .updater = simulation_updater_bytes(simulation),
                                               .release = simulation->release};
     return initramfs_make(ramdisk, &request, err) ? ramdisk : NULL;
 }

@@ -12,10 +12,9 @@ enum recovery_version {
     RECOVERY_VERSION_COUNT
 };
 
-/* Set the first three, and zero the rest. */
+/* Set the first two, and zero the rest. */
 struct machine {
     struct simulation *simulation;
-    struct build_pair builds;
     unsigned time_limit;
 
     /* By machine_prepare. */

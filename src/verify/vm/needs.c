@@ -1,6 +1,8 @@
 #include "verify/vm/needs.h"
 
 #include "base/files.h"
+#include "device/super.h"
+#include "device/updater/functions.h"
 #include "device/updater/partition_names.h"
 
 /* Paths in /dev that are no partitions, and that the guest has of its own. */
@@ -17,6 +19,7 @@ void script_needs_free(struct script_needs *needs)
 {
     strings_free(&needs->formatted);
     strings_free(&needs->updated);
+    strings_free(&needs->vendor_functions);
     free(needs->obstacle);
     free(needs->doubt);
     *needs = (struct script_needs){0};
@@ -94,6 +97,15 @@ static void survey_raw_image(struct survey *survey, const struct expr *call)
                str_copy("write_raw_image needs MTD or a vendor's driver, which the guest lacks"));
 }
 
+/* With no build to say what super holds, it holds each partition that the script maps. */
+static void survey_mapping(struct survey *survey, const struct expr *call)
+{
+    const char *name = literal_at(call, 0);
+    survey->needs->has_super = true;
+    if (name && !survey->device->has_fstab)
+        super_ensure_partition(survey->device, name);
+}
+
 static void survey_call(struct survey *survey, const struct expr *call)
 {
     const char *name = call->text;
@@ -103,8 +115,12 @@ static void survey_call(struct survey *survey, const struct expr *call)
         survey_raw_image(survey, call);
     else if (str_equal(name, "block_image_update") && literal_at(call, 0))
         strings_add_once(&survey->needs->updated, literal_at(call, 0));
-    else if (str_equal(name, "update_dynamic_partitions") || str_equal(name, "map_partition"))
+    else if (str_equal(name, "map_partition"))
+        survey_mapping(survey, call);
+    else if (str_equal(name, "update_dynamic_partitions"))
         survey->needs->has_super = true;
+    else if (call->function == &VENDOR_FUNCTION)
+        strings_add_once(&survey->needs->vendor_functions, name);
 }
 
 static bool package_has_image(const struct blob_store *store, const char *sha1)

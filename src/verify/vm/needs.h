@@ -10,6 +10,7 @@ struct script_needs {
     struct strings formatted; /* the device nodes that it formats, */
     struct strings updated;   /* and those that it updates by blocks */
     uint64_t largest_format;  /* the size that it asks of a file system */
+    struct strings vendor_functions;
     bool has_super;
     char *obstacle; /* what the guest lacks, so that the script cannot work there; or NULL */
     char *doubt;    /* what the guest lacks that may or may not matter; or NULL */

@@ -24,6 +24,19 @@ static bool is_needless(const char *path)
     return false;
 }
 
+static char *doubt_in_line(const struct script_needs *needs, const char *line)
+{
+    /* MediaTek's updaters turn to MTD when /proc/dumchar_info is missing, and name neither. */
+    if (strstr(line, "no mtd partition named"))
+        return str_copy("the updater wants MTD or a vendor's driver, which the guest lacks");
+    for (size_t i = 0; strstr(line, ABORT_MARK) && i < needs->vendor_functions.count; i++) {
+        const char *name = needs->vendor_functions.items[i];
+        if (strstr(line, name))
+            return str_format("%s() is a vendor's function, which may need the phone", name);
+    }
+    return NULL;
+}
+
 static char *find_doubt(const struct machine *machine, const struct guest_report *report)
 {
     for (size_t i = 0; i < report->missing.count; i++) {
@@ -31,11 +44,13 @@ static char *find_doubt(const struct machine *machine, const struct guest_report
             return str_format("the updater wants %s, which the guest lacks",
                               report->missing.items[i]);
     }
-    /* MediaTek's updaters turn to MTD when /proc/dumchar_info is missing, and name neither. */
     for (size_t i = 0; i < report->log.count; i++) {
-        if (strstr(report->log.items[i], "no mtd partition named"))
-            return str_copy("the updater wants MTD or a vendor's driver, which the guest lacks");
+        char *doubt = doubt_in_line(&machine->needs, report->log.items[i]);
+        if (doubt)
+            return doubt;
     }
+    if (report->lacked_program && report->status != 0)
+        return str_copy("the script runs a program that the guest cannot start");
     return machine->needs.doubt ? str_copy(machine->needs.doubt) : NULL;
 }
 
@@ -62,7 +77,7 @@ static void record_status(const struct guest_report *report, struct installation
             str_copy("the guest cannot start the updater, which is damaged or needs libraries");
     else if (status == STATUS_OF_SIGNAL(SIGILL))
         installation->obstacle = str_copy("the updater uses an instruction that the guest lacks");
-    if (status > STATUS_OF_SIGNAL(0))
+    if (status > STATUS_OF_SIGNAL(0) && status < STATUS_OF_SIGNAL(NSIG))
         fault_set(&installation->abort, NULL, "the updater is killed by signal %u (%s)",
                   status - STATUS_OF_SIGNAL(0), said);
     else if (status != 0)
@@ -73,6 +88,8 @@ static void make_notes(struct simulation *simulation, const struct guest_report 
 {
     for (size_t i = 0; i < report->log.count; i++)
         report_detail(simulation->runtime, "updater: %s", report->log.items[i]);
+    if (report->lacked_program)
+        simulation_skip(simulation, "run_program of a program that the guest cannot start");
     if (report->used_own_mke2fs)
         simulation_skip(simulation, "recovery's mke2fs: the build has none for ARM, so busybox's "
                                     "made the file system");

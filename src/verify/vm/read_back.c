@@ -156,7 +156,8 @@ static void take_table(struct device *device, const struct super_table *table)
         super_ensure_partition(device, row->name.text);
         struct device_partition *partition = super_find_partition(device, row->name.text);
         partition->group = device->groups.items[row->group].name;
-        partition->capacity = row->size;
+        if (partition->capacity > 0 || row->size != UNKNOWN_DYNAMIC_SIZE)
+            partition->capacity = row->size;
     }
 }
 
@@ -177,7 +178,7 @@ static bool read_super(const struct read_back *job, const struct virtual_file *s
         if (!super_open_partition(&table, row, super, area, &err))
             return fault_set(fault, row->name.text, "%s", err.text);
         device_erase(partition);
-        if (area->size > 0 && !read_partition(job, partition, area, fault))
+        if (partition->capacity > 0 && !read_partition(job, partition, area, fault))
             return false;
         partition->was_written = was_changed(job, area);
     }

@@ -5,19 +5,11 @@
 #include "verify/vm/lay_out.h"
 #include "verify/vm/run.h"
 
-#define UPDATER_SIZE_LIMIT (256 * MIB)
-
 char *vm_check_updater(struct simulation *simulation)
 {
-    struct blob *updater = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
-    /* Recovery refuses such a package, which is a fault and not a limit of the guest. */
-    if (!updater || updater->size == 0)
-        return NULL;
-    if (updater->size > UPDATER_SIZE_LIMIT)
-        return str_copy("its update-binary is over 256 MiB");
-    blob_text(updater);
-    struct span program = buffer_span(&updater->text);
-    if (is_arm_program(program))
+    struct span program = simulation_updater_bytes(simulation);
+    /* Recovery refuses a package without one, which is a fault and not a limit of the guest. */
+    if (program.size == 0 || is_arm_program(program))
         return NULL;
     return str_format("its update-binary is %s, and the guest runs only ARM programs",
                       describe_other_program(program));
@@ -76,12 +68,10 @@ static void release_machine(void *machine)
     free(machine);
 }
 
-struct installer vm_installer(struct simulation *simulation, struct build_pair builds,
-                              const struct vm_options *options)
+struct installer vm_installer(struct simulation *simulation, const struct vm_options *options)
 {
     struct machine *machine = mem_alloc(1, sizeof *machine);
-    *machine = (struct machine){
-        .simulation = simulation, .builds = builds, .time_limit = options->time_limit};
+    *machine = (struct machine){.simulation = simulation, .time_limit = options->time_limit};
     blob_store_keep(&simulation->store, machine, release_machine);
     return (struct installer){
         .state = machine, .install = install, .install_with_cuts = install_with_cuts};

@@ -3,7 +3,7 @@
 #define OTAFORGE_VERIFY_VM_VM_H
 
 #include "device/installer.h"
-#include "device/provision.h"
+#include "device/simulation.h"
 
 /* For the cuts in one series, unless the user gives a number. Each takes a start of the guest. */
 #define VM_DEFAULT_CUTS 12
@@ -16,8 +16,7 @@ struct vm_options {
  * The simulation, whose script is loaded, owns the installer. A failure of the host, such as of
  * qemu, breaks the simulation's blob store.
  */
-struct installer vm_installer(struct simulation *simulation, struct build_pair builds,
-                              const struct vm_options *options);
+struct installer vm_installer(struct simulation *simulation, const struct vm_options *options);
 /* Why the package's update-binary cannot run in the guest, or NULL. */
 char *vm_check_updater(struct simulation *simulation);
 
