@@ -1,8 +1,9 @@
-/* The planner's tools: the edify writer and the search for similar files. */
+/* The planner's tools: the edify writer, the search for similar files, and stashes. */
 #include <inttypes.h>
 
 #include "edify/parser.h"
 #include "edify/writer.h"
+#include "ota/block/plan.h"
 #include "ota/similarity.h"
 #include "tests/support/unit.h"
 
@@ -78,6 +79,40 @@ TEST(the_file_with_most_in_common_is_found_first)
     free(found.items);
 }
 
+static void add_transfer(struct block_plan *plan, uint32_t from, uint32_t to)
+{
+    struct transfer transfer = {.kind = TRANSFER_BSDIFF};
+    block_list_add(&transfer.source, from);
+    block_list_add(&transfer.target, to);
+    LIST_PUSH(&plan->transfers, transfer);
+}
+
+TEST(a_stash_is_not_made_of_blocks_that_no_transfer_overwrites)
+{
+    /* Steps 0 and 1 overwrite two equal blocks, which steps 2 and 3 read from one stash. */
+    uint32_t old_contents[] = {3, 4, 4, 5, 6, 7};
+    uint32_t new_contents[] = {3, 8, 9, 10, 11, 7};
+    const struct image_pair images = {.source = {.block_count = 6, .contents = old_contents},
+                                      .target = {.block_count = 6, .contents = new_contents},
+                                      .content_count = 12};
+    const struct block_rules rules = {.version = 4, .stash_blocks = 10};
+    SCOPED_BLOCK_PLAN plan = {.images = &images, .rules = &rules};
+    add_transfer(&plan, 5, 1);
+    add_transfer(&plan, 5, 2);
+    add_transfer(&plan, 1, 3);
+    add_transfer(&plan, 2, 4);
+    block_plan_stash(&plan);
+    assert_int_equal(plan.stashes.count, 1);
+    assert_int_equal(plan.stashes.items[0].made_before, 0);
+
+    transfer_send_whole(&plan.transfers.items[0]);
+    block_plan_drop_needless_stashes(&plan);
+    assert_int_equal(plan.transfers.items[2].stash_uses.count, 0);
+    assert_int_equal(plan.transfers.items[3].stash_uses.count, 1);
+    assert_int_equal(plan.stashes.items[0].made_before, 1);
+    assert_int_equal(plan.stashes.items[0].blocks.items[0], 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -85,6 +120,7 @@ int main(void)
         cmocka_unit_test(any_string_comes_back_from_the_old_parser_unchanged),
         cmocka_unit_test(another_script_is_ended_so_that_more_can_follow),
         cmocka_unit_test(the_file_with_most_in_common_is_found_first),
+        cmocka_unit_test(a_stash_is_not_made_of_blocks_that_no_transfer_overwrites),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
