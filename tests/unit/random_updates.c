@@ -8,8 +8,9 @@
 
 #define FULL_PACKAGE_EVERY 8
 #define TWO_STEP_EVERY 11
+#define WIPE_EVERY 13
 
-/* Their counts have no common factor with each other, or with the two above. */
+/* Their counts have no common factor with each other, or with the three above. */
 static const int FILE_SDKS[] = {15, 19, 25};
 static const int BLOCK_SDKS[] = {21, 22, 23, 25, 28, 30, 34, 36};
 /* 20K is room for the largest file once, but not twice, and for a stash of four blocks. */
@@ -22,7 +23,8 @@ static void try_pair(uint64_t seed, int sdk, const char *cache_size, bool block)
     SCOPED_PROPS settings = {0};
     SCOPED_RANDOM_PAIR pair = {0};
     struct ota_options options = {.block = block,
-                                  .two_step = sdk >= 21 && seed % TWO_STEP_EVERY == 0};
+                                  .two_step = sdk >= 21 && seed % TWO_STEP_EVERY == 0,
+                                  .wipe_user_data = seed % WIPE_EVERY == 0};
     props_set(&settings, "cache_size", cache_size);
     if (block)
         props_set(&settings, "extfs_sparse_flag", "-s");
