@@ -374,15 +374,6 @@ test_only_android_10_makes_the_parents_of_its_stash() {
     passes_only_on 29 28 '/cache/recovery/' format_cache_first
 }
 
-read_a_file_as_text() {
-    printf word >pkg/text
-    echo 'package_extract_file("text", "/tmp/text"); assert(read_file("/tmp/text") == "word");' >>"$SCRIPT"
-}
-
-test_read_file_gives_text_from_android_10_on() {
-    passes_only_on 29 28 'blob' read_a_file_as_text
-}
-
 test_the_first_boot_needs_no_cache_from_android_11_on() {
     passes_only_on 30 29 'bytes free' true cache_size=8K
 }

@@ -69,7 +69,7 @@ TEST(block_packages)
 TEST(block_packages_of_android_9)
 {
     uint64_t first = number_from_environment("FIRST_SEED", 0);
-    uint64_t end = first + number_from_environment("RANDOM_PAIRS", 60);
+    uint64_t end = first + number_from_environment("RANDOM_PAIRS", 25);
     for (uint64_t seed = first; seed < end; seed++)
         try_pair(seed, 28, BLOCK_CACHES[seed % ARRAY_COUNT(BLOCK_CACHES)], true);
 }

@@ -1,6 +1,5 @@
 /* The updater's functions that hash and patch files and raw partitions. */
 #include "base/files.h"
-#include "base/text.h"
 #include "device/updater/applypatch.h"
 #include "device/updater/functions.h"
 
@@ -123,8 +122,6 @@ static bool run_read_file(struct invocation *call)
         return err_set(call->err, "read_file: %s cannot be read", arg(call, 0));
     if (!blob)
         fault_set(&call->failure, arg(call, 0), "it cannot be read");
-    if (updater_has(call, TRAIT_READ_FILE_GIVES_TEXT))
-        return give_text(call, blob && blob->size <= TEXT_SIZE_LIMIT ? blob_text(blob) : "");
     return give_blob(call, blob);
 }
 
