@@ -28,7 +28,7 @@ Architecture: $architecture
 Maintainer: ${DEB_MAINTAINER:-the otaforge project}
 Installed-Size: $(du -sk --apparent-size root/usr | cut -f1)
 Depends: ${libraries#shlibs:Depends=}
-Suggests: make, python3, bash-completion
+Suggests: make, python3, bash-completion, qemu-system-arm
 Section: devel
 Priority: optional
 Description: package Android builds for non-A/B devices

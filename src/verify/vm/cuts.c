@@ -119,6 +119,7 @@ static bool starts_with_commit(struct span start)
 
 static void add_evenly(struct cut_list *chosen, const struct cut_list *all, size_t count)
 {
+    count = MIN(count, all->count);
     for (size_t i = 0; i < count; i++)
         LIST_PUSH(chosen, all->items[(2 * i + 1) * all->count / (2 * count)]);
 }
