@@ -101,6 +101,28 @@ test_yaffs2_is_not_remounted() {
     assert_lacks "$(script_of good.zip)" 'again.'
 }
 
+# Usage: verify_with_mark SDK STATEMENT  It writes /cache/.otaforge, which the script then counts on.
+verify_with_mark() {
+    make_pair "$1"
+    rm -rf pkg
+    unpack_package incremental
+    echo "if apply_patch_check(\"/system/etc/dropped.conf\") then $2 endif;
+        apply_patch_check(\"/cache/.otaforge\") || abort(\"the mark is lost\");" >lines
+    edit_script '/Patching files/r lines'
+    repack
+    verify_damaged --power-cuts
+}
+
+test_each_release_syncs_what_its_updater_does() {
+    local file='package_extract_file("directory/.otaforge", "/cache/.otaforge")'
+    local directory='package_extract_dir("directory", "/cache")'
+    expect_error 'the mark is lost' verify_with_mark 21 "$directory"
+    expect_status 0 verify_with_mark 22 "$directory"
+    expect_error 'the mark is lost' verify_with_mark 23 "$file"
+    expect_status 0 verify_with_mark 24 "$file"
+    expect_status 0 verify_with_mark 19 "$file; run_program(\"/sbin/busybox\", \"sync\")"
+}
+
 # Android 9 builds in which a file grows in place, and one is replaced by bytes that no patch helps.
 make_android_9_pair() {
     make_pair 28 extfs_sparse_flag=-s "$@"

@@ -89,6 +89,8 @@ static enum program_result follow_command(struct invocation *call, struct comman
 {
     if (str_equal(command.name, "mount") || str_equal(command.name, "umount"))
         return follow_mount(call, command);
+    if (str_equal(command.name, "sync"))
+        vfs_sync(call->device);
     if (str_equal(command.name, "sync") || str_equal(command.name, "sleep"))
         return PROGRAM_WROTE_NOTHING;
     if (str_equal(command.name, "dd"))
