@@ -86,15 +86,25 @@ static const struct {
     [FEATURE_APK_SIGNATURE_V3] = {{28, SDK_NEWEST}, NULL},
 };
 
+struct release release_of_sdk(int sdk)
+{
+    struct release release = {.sdk = sdk, .name = sdk > SDK_NEWEST ? UNKNOWN_NAME : NAMES[sdk]};
+    for (size_t i = 0; i < FEATURE_COUNT; i++)
+        release.features[i] = release_within(&release, FEATURES[i].range);
+    release.format_arguments = release_has(&release, FEATURE_FORMAT_MOUNT_POINT) ? 5 : 4;
+    return release;
+}
+
 /* A ROM may bring an updater that is older than its system. That of Android 2.3 takes three. */
 static bool read_format_arguments(struct release *release, const struct props *settings,
                                   struct err *err)
 {
     const char *text = settings ? props_get(settings, "format_arguments") : NULL;
-    uint64_t count = release_has(release, FEATURE_FORMAT_MOUNT_POINT) ? 5 : 4;
+    uint64_t count = release->format_arguments;
     if (text && (!str_to_number(text, 10, &count) || count < 3 || count > 5))
         return err_set(err, "misc_info.txt: format_arguments is %.40s, and not 3, 4 or 5", text);
     release->format_arguments = (unsigned)count;
+    release->has_given_format_arguments = text != NULL;
     return true;
 }
 
@@ -105,12 +115,11 @@ bool release_for_sdk(struct release *release, int sdk, const struct props *setti
         return err_set(err,
                        "SDK level %d is not supported: otaforge knows Android %s to %s (%d to %d)",
                        sdk, NAMES[SDK_OLDEST], NAMES[SDK_NEWEST], SDK_OLDEST, SDK_NEWEST);
-    *release = (struct release){.sdk = sdk, .name = sdk > SDK_NEWEST ? UNKNOWN_NAME : NAMES[sdk]};
+    *release = release_of_sdk(sdk);
     for (size_t i = 0; i < FEATURE_COUNT; i++) {
         const char *key = FEATURES[i].setting;
-        bool overridden = settings && key && props_get(settings, key);
-        release->features[i] =
-            overridden ? props_is_true(settings, key) : release_within(release, FEATURES[i].range);
+        if (settings && key && props_get(settings, key))
+            release->features[i] = props_is_true(settings, key);
     }
     return read_format_arguments(release, settings, err);
 }

@@ -95,9 +95,12 @@ struct release {
     int sdk;          /* as the build states it, so it may be past SDK_NEWEST */
     const char *name; /* "4.4" */
     bool features[FEATURE_COUNT];
-    unsigned format_arguments; /* how many the updater's format() takes */
+    unsigned format_arguments;       /* how many the updater's format() takes */
+    bool has_given_format_arguments; /* by a setting */
 };
 
+/* With no settings. `sdk` is at least SDK_OLDEST. */
+struct release release_of_sdk(int sdk);
 /*
  * `settings` is a misc_info.txt whose keys override the table, or NULL. A level past SDK_NEWEST is
  * treated as SDK_NEWEST, here and in release_within.

@@ -1,7 +1,6 @@
 #include "ota/install_tools.h"
 
 #include "base/files.h"
-#include "ota/package_writer.h"
 #include "ota/script_steps.h"
 
 #define TOOLS_FOLDER "INSTALL"
@@ -12,20 +11,18 @@
 /* Up to CyanogenMod 11, these two are part of the system, and run from /tmp. */
 static const char *const OLD_BACKUPTOOL_FILES[] = {"backuptool.sh", "backuptool.functions"};
 
-static bool names_function(const struct buffer *updater, const char *name)
+/* From Android 8 on, the stock updater lacks functions that LineageOS's has kept. NULL if none. */
+static const char *missing_function(const struct ota_job *job)
 {
-    return span_contains(buffer_span(updater), span_of(name, strlen(name) + 1));
-}
-
-/* From Android 8 on, the stock updater lacks functions that LineageOS's has kept. */
-static bool updater_is_stock(const struct ota_job *job, bool *is_stock, struct err *err)
-{
-    SCOPED_BUFFER updater = {0};
-    if (!ota_load_entry(job, UPDATER_ENTRY, &updater, err))
-        return false;
-    *is_stock = names_function(&updater, "package_extract_file") &&
-                !names_function(&updater, "package_extract_dir");
-    return true;
+    const struct updater_binary *binary = &job->updater_binary;
+    bool is_likely =
+        !binary->has_names || release_has(&job->updater->release, FEATURE_FILE_PACKAGES);
+    if (!presence_or(updater_binary_function(binary, "package_extract_dir"), is_likely))
+        return "package_extract_dir";
+    if (has_set_metadata(job) &&
+        updater_binary_function(binary, "set_metadata_recursive") == PRESENCE_LACKS)
+        return "set_metadata_recursive";
+    return NULL;
 }
 
 static void set_modes(struct ota_job *job, const char *path, unsigned file_mode)
@@ -85,32 +82,28 @@ static bool has_entry_below(const struct ota_job *job, const char *folder)
     return false;
 }
 
-static bool unpack_tools(struct ota_job *job, struct err *err)
+static void unpack_tools(struct ota_job *job)
 {
     struct subtree tools = tree_under(&job->new->tree, TOOLS_FOLDER);
-    bool is_stock = false;
     if (tools.count == 0)
-        return true;
-    if (!updater_is_stock(job, &is_stock, err))
-        return false;
-    if (is_stock) {
-        report_warning(
-            job->runtime,
-            "%s: " TOOLS_FOLDER "/ is not in the package: the updater has no "
-            "package_extract_dir to unpack it with; build LineageOS's, or name it with -b",
-            job->new->origin);
-        return true;
+        return;
+    const char *missing = missing_function(job);
+    if (missing) {
+        report_warning(job->runtime,
+                       "%s: " TOOLS_FOLDER "/ is not in the package: the updater has no %s to "
+                       "unpack it with; build LineageOS's, or name it with -b",
+                       job->new->origin, missing);
+        return;
     }
     add_tool_entries(job, &tools);
     /* The updater aborts at the modes of a folder that is not there. */
     if (!has_entry_below(job, "install"))
-        return true;
+        return;
     edify_add(&job->script, "package_extract_dir(%s, %s)", "install", TOOLS_ON_DEVICE);
     edify_or_abort(&job->script, "Cannot write %s.", TOOLS_ON_DEVICE);
     set_modes(job, TOOLS_ON_DEVICE, 0644);
     if (has_entry_below(job, "install/bin"))
         set_modes(job, TOOLS_ON_DEVICE "/bin", 0755);
-    return true;
 }
 
 /* An imported ROM that deletes them from its system has them in OTA/bin. */
@@ -244,8 +237,7 @@ static void warn_of_signature_check(const struct ota_job *job)
 
 bool script_start_install_tools(struct ota_job *job, struct err *err)
 {
-    if (!unpack_tools(job, err))
-        return false;
+    unpack_tools(job);
     warn_of_signature_check(job);
     if (!keeps_add_ons(job)) {
         report_no_backup(job);

@@ -9,6 +9,7 @@ void ota_job_free(struct ota_job *job)
         content_free(&job->entries.items[i].content);
     }
     free(job->entries.items);
+    buffer_free(&job->updater_bytes);
     build_identity_free(&job->new_identity);
     build_identity_free(&job->old_identity);
     edify_writer_free(&job->script);

@@ -7,6 +7,7 @@
 #include "archive/zipwriter.h"
 #include "assemble/boot_images.h"
 #include "edify/writer.h"
+#include "model/updater_binary.h"
 #include "ota/identity.h"
 
 struct ota_job {
@@ -16,8 +17,12 @@ struct ota_job {
     const struct build *old; /* NULL for a full package */
     /* The build whose recovery runs the script, and whose fstab therefore counts. */
     const struct build *installed;
-    /* The build whose updater runs it, and whose release therefore decides the functions. */
+    /* The build whose updater runs it. After add_updater, its release is that updater's own. */
     const struct build *updater;
+    struct build
+        corrected_build; /* what `updater` then points to; it borrows all but its release */
+    struct buffer updater_bytes;
+    struct updater_binary updater_binary;
     bool uses_blocks;
     struct build_identity new_identity;
     struct build_identity old_identity;

@@ -9,6 +9,7 @@
 #include "ota/metadata.h"
 #include "ota/package_builds.h"
 #include "ota/package_key.h"
+#include "ota/package_updater.h"
 #include "ota/package_writer.h"
 #include "ota/two_step.h"
 
@@ -142,7 +143,7 @@ bool ota_write_package(const struct build *new, const struct build *old,
         .old = old,
         .new_images = build_boot_images(new),
         .installed = old ? old : new,
-        .updater = options->downgrade ? old : new,
+        .updater = build_with_updater(options, new, old),
         .uses_blocks = package_uses_blocks(options, new, old),
         .spool_lock = PTHREAD_MUTEX_INITIALIZER,
     };

@@ -3,6 +3,7 @@
 #include "assemble/assemble.h"
 #include "model/imported.h"
 #include "model/partitions/fs_settings.h"
+#include "ota/package_updater.h"
 
 /* Changing one file of such a partition keeps it from being mounted. */
 static bool has_hash_tree(const struct build *build)
@@ -21,20 +22,26 @@ static bool was_imported_from(const struct build *build, const char *form)
     return build && str_equal(props_get(&build->settings, IMPORTED_SETTING), form);
 }
 
+static bool can_use_blocks(const struct build *new, const struct build *old)
+{
+    return release_has(&new->release, FEATURE_BLOCK_PACKAGES) &&
+           (!old || release_has(&old->release, FEATURE_BLOCK_PACKAGES));
+}
+
 /* Files written over such a ROM would break its verified boot, and its next block update. */
 static bool continues_block_rom(const struct build *new, const struct build *old)
 {
     return was_imported_from(new, "blocks") && !was_imported_from(old, "files") &&
-           release_has(&new->release, FEATURE_BLOCK_PACKAGES) &&
-           (!old || release_has(&old->release, FEATURE_BLOCK_PACKAGES));
+           can_use_blocks(new, old);
 }
 
 bool package_uses_blocks(const struct ota_options *options, const struct build *new,
                          const struct build *old)
 {
-    const struct build *updater = old && options->downgrade ? old : new;
+    const struct build *updater = build_with_updater(options, new, old);
     return options->block || !release_has(&updater->release, FEATURE_FILE_PACKAGES) ||
-           has_hash_tree(new) || continues_block_rom(new, old);
+           has_hash_tree(new) || continues_block_rom(new, old) ||
+           (can_use_blocks(new, old) && updater_needs_blocks(options, new, old));
 }
 
 static bool check_takes_blocks(const struct build *build, struct err *err)

@@ -4,7 +4,8 @@
 
 #include "ota/ota.h"
 
-/* By the flags, the release, and whether the device checks a hash tree. `old` may be NULL. */
+/* By the flags, the release, the updater, and whether the device checks a hash tree. `old` may be
+ * NULL. */
 bool package_uses_blocks(const struct ota_options *options, const struct build *new,
                          const struct build *old);
 /* Call it before ota_write_package. `old` may be NULL. */

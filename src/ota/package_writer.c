@@ -1,13 +1,13 @@
 #include "ota/package_writer.h"
 
 #include <inttypes.h>
-#include <sys/stat.h>
 
 #include "edify/parser.h"
 #include "model/attrs/build_attrs.h"
 #include "model/imported.h"
 #include "ota/metadata.h"
 #include "ota/package_key.h"
+#include "ota/package_updater.h"
 #include "sign/package_signature.h"
 
 #define SCRIPT_ENTRY "META-INF/com/google/android/updater-script"
@@ -20,37 +20,9 @@ static bool add_script(struct ota_job *job, const struct storage *out, struct er
     struct span text = buffer_span(&job->script.text);
     if (!edify_parse(&parsed, text, (struct edify_limits){0}, err))
         return err_wrap(err, "%s: the updater could not run its script", out->name);
+    if (!check_updater_runs(job, &parsed, err))
+        return false;
     ota_add_entry(job, SCRIPT_ENTRY, content_of_span(text));
-    return true;
-}
-
-/* On 4.x, AOSP's -b is another flag, which does nothing. */
-static const char *given_updater(const struct ota_job *job)
-{
-    return release_has(&job->new->release, FEATURE_BLOCK_PACKAGES) ? job->options->updater : NULL;
-}
-
-bool add_updater(struct ota_job *job, struct err *err)
-{
-    const struct node *own = tree_find_file(&job->updater->tree, UPDATER_PATH);
-    struct content content = {0};
-    if (job->options->updater && !given_updater(job))
-        report_warning(job->runtime, "-b is ignored for Android %s, as by AOSP; --updater is not",
-                       job->new->release.name);
-    if (given_updater(job)) {
-        if (!content_open_file(&content, given_updater(job), err))
-            return false;
-    } else if (own) {
-        content = content_borrow(&own->content);
-    } else {
-        return err_set(err,
-                       "%s has no updater (" UPDATER_PATH "); build it, or name it with --updater",
-                       job->updater->origin);
-    }
-    ota_add_entry(job, UPDATER_ENTRY, content)->unix_mode = S_IFREG | 0755;
-    if (content.size == 0)
-        return err_set(err, "%s: the updater is empty; build or copy it again",
-                       given_updater(job) ? given_updater(job) : job->updater->origin);
     return true;
 }
 

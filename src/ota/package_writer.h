@@ -4,10 +4,8 @@
 
 #include "ota/job.h"
 
-#define UPDATER_PATH "OTA/bin/updater"
 #define UPDATER_ENTRY "META-INF/com/google/android/update-binary"
 
-bool add_updater(struct ota_job *job, struct err *err);
 /* Adds the script and the metadata to the job's entries, and writes them all. */
 bool write_package(struct ota_job *job, struct storage *out, struct err *err);
 
