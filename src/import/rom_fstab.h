@@ -1,4 +1,5 @@
-/* Where a ROM's partitions are: --fstab says it first, then the script, then recovery's fstab. */
+/* Where a ROM's partitions are: --fstab says it first, then the script, recovery's fstab and
+ * boot's. */
 #ifndef OTAFORGE_IMPORT_ROM_FSTAB_H
 #define OTAFORGE_IMPORT_ROM_FSTAB_H
 
