@@ -80,6 +80,20 @@ test_blocks_that_are_left_unwritten_are_found() {
     assert_has "$report" "found a block that is erased or was never written"
 }
 
+# As a script does that finds the partition's hash right, this one leaves the zeros out.
+test_blocks_that_read_as_zeros_after_a_cut_need_no_second_write() {
+    make_pair 28
+    block_commands | sed 1d >commands
+    cat - commands <<'SCRIPT' | make_updater aarch64
+VERBS='new|zero'
+[ "$2" != retry ] || VERBS=new
+for n in $(seq 9); do dd if=/dev/null of=/cache/mark$n conv=fsync; done
+SCRIPT
+    ota new full.zip
+    verify_in_vm 0 full.zip --target new --cuts 1
+    assert_has "$report" "power cuts  ok: at 1 of"
+}
+
 # LineageOS's backuptool.sh does that. The updater's words about a file are no missing node.
 test_blocks_that_were_mounted_are_compared_by_their_files() {
     make_pair 25

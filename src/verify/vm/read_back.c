@@ -50,8 +50,9 @@ static struct block_ids read_blocks(const struct read_back *job, const struct vi
         const struct file_piece *piece = &area->pieces.items[i];
         for (uint64_t at = 0; at < piece->size; at += IMAGE_BLOCK_SIZE) {
             size_t index = (piece->offset + at) / IMAGE_BLOCK_SIZE;
-            if (index >= blocks.count ||
-                (!piece->is_fill && !disk_block_has_data(job->disk, piece->source_offset + at)))
+            bool is_known = job->takes_blank_blocks_as_zeros || piece->is_fill ||
+                            disk_block_has_data(job->disk, piece->source_offset + at);
+            if (index >= blocks.count || !is_known)
                 continue;
             blocks.items[index] = first_id + (uint32_t)index;
             known_end = index + 1;

@@ -15,6 +15,8 @@ struct read_back {
     const struct script_needs *needs;
     const struct disk *disk; /* it must stay open, and in place, while the device is used */
     uint64_t start_time;     /* a file system with a later mount was mounted by the guest */
+    /* For a second run, whose script may have hashed those blocks and found them right. */
+    bool takes_blank_blocks_as_zeros;
 };
 
 /*

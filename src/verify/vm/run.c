@@ -100,7 +100,8 @@ bool vm_run_finish(struct vm_run *run, struct device *device, struct installatio
                                   .layout = &machine->layout,
                                   .needs = &machine->needs,
                                   .disk = &run->disk,
-                                  .start_time = machine->start_time};
+                                  .start_time = machine->start_time,
+                                  .takes_blank_blocks_as_zeros = run->lost_power};
     if (!installation->abort.message)
         read_back_device(&job, device, &installation->abort);
     return true;
