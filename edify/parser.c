@@ -272,3 +272,14 @@ void edify_script_free(struct edify_script *script)
     free(script->exprs.items);
     *script = (struct edify_script){0};
 }
+
+bool expr_calls(const struct expr *expr, const char *function)
+{
+    return expr->kind == EXPR_CALL && strcmp(expr->text, function) == 0;
+}
+
+const char *call_literal(const struct expr *call, size_t index)
+{
+    const struct expr *argument = index < call->operands.count ? call->operands.items[index] : NULL;
+    return argument && argument->kind == EXPR_LITERAL ? argument->text : NULL;
+}

@@ -52,6 +52,10 @@ bool edify_parse(struct edify_script *script, struct span source, struct edify_l
                  struct err *err);
 void edify_script_free(struct edify_script *script);
 
+bool expr_calls(const struct expr *expr, const char *function);
+/* The argument of a call, if it is there and is a literal; else NULL. */
+const char *call_literal(const struct expr *call, size_t index);
+
 /* Checks the syntax of part of a script, which may also hold nothing but comments. */
 bool edify_check_syntax(struct span source, struct err *err);
 

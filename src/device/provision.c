@@ -56,6 +56,7 @@ bool provision_simulation(struct simulation *simulation, struct build_pair build
     if (!installed) {
         recovery_props_from_metadata(&simulation->metadata, &simulation->old_recovery_props);
         recovery_props_from_metadata(&simulation->metadata, &simulation->new_recovery_props);
+        recovery_props_suit_script(simulation);
         return true;
     }
     simulation->knows_build_props = true;
@@ -67,6 +68,8 @@ bool provision_simulation(struct simulation *simulation, struct build_pair build
         !recovery_props_from_build(newest, &simulation->new_recovery_props, err))
         return false;
     forget_checked_props(simulation, newest);
+    if (simulation_is_of_rom(simulation))
+        recovery_props_suit_script(simulation);
     return true;
 }
 
@@ -319,6 +322,7 @@ bool provision_old_device(struct simulation *simulation, struct build_pair build
     if (target_shares_super(builds) ? !lay_out_shared_super(device, builds, err)
                                     : !lay_out_super(device, installed_build(builds), err))
         return false;
+    device->has_unknown_super = !installed_build(builds);
     put_unknown_file(device, "DATA/" EARLIER_FILE_NAME, 0600);
     if (!builds.source) {
         if (builds.target)

@@ -1,8 +1,10 @@
 #include "device/simulation.h"
 
+#include "model/imported.h"
+#include "model/updater_binary.h"
+
 #define LINE_LIMIT 100
 #define SMALL_ENTRY_LIMIT MIB
-#define UPDATER_SIZE_LIMIT (64 * MIB)
 
 bool simulation_open(struct simulation *simulation, const struct storage *package,
                      const struct runtime *runtime, struct err *err)
@@ -77,11 +79,22 @@ const char *simulation_entry_text(struct simulation *simulation, const char *nam
 
 struct span simulation_updater_bytes(struct simulation *simulation)
 {
-    struct blob *blob = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
+    struct blob *blob = blob_of_entry(&simulation->store, AROMA_UPDATER_ENTRY);
+    if (!blob)
+        blob = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
     if (!blob || blob->size > UPDATER_SIZE_LIMIT)
         return span_of_text("");
     blob_text(blob);
     return buffer_span(&blob->text);
+}
+
+bool simulation_is_of_rom(const struct simulation *simulation)
+{
+    const struct build *target = simulation->new_recovery_build;
+    if (!target)
+        return !simulation->old_recovery_build;
+    return simulation->old_recovery_build == target &&
+           props_get(&target->settings, IMPORTED_SETTING);
 }
 
 bool simulation_script_calls(const struct simulation *simulation, const char *function)

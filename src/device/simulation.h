@@ -10,6 +10,9 @@
 #include "model/board.h"
 #include "model/updater_format.h"
 
+/* AROMA Installer is a menu, which runs the real updater under this name. */
+#define AROMA_UPDATER_ENTRY UPDATE_BINARY_ENTRY "-installer"
+
 /* Empty when zeroed. It must not move once it is open. */
 struct simulation {
     const struct runtime *runtime;
@@ -19,7 +22,10 @@ struct simulation {
     struct props metadata;
     struct edify_script script;
     const struct release *release; /* of the updater; NULL if nothing tells */
-    const struct board *board;     /* NULL if no build is known */
+    /* updater_load corrects `release` by the updater's bytes, and keeps here what it was. */
+    const struct release *build_release;
+    struct release corrected_release; /* also in an import; zeroed if nothing tells */
+    const struct board *board;        /* NULL if no build is known */
     /* What the script expects to find on the device is taken on trust. */
     bool is_importing;
     /* These four are only for that. See flash_options. */
@@ -72,6 +78,8 @@ void simulation_skip(struct simulation *simulation, const char *format, ...) PRI
 const char *simulation_entry_text(struct simulation *simulation, const char *name);
 /* Empty if the package has no updater, or one too large to be a program. */
 struct span simulation_updater_bytes(struct simulation *simulation);
+/* No build is given, or only an imported target. So nothing says what the phone had before. */
+bool simulation_is_of_rom(const struct simulation *simulation);
 bool simulation_script_calls(const struct simulation *simulation, const char *function);
 bool simulation_uses_blocks(const struct simulation *simulation);
 

@@ -95,7 +95,11 @@ static bool has_passed(const struct verifier *verifier, enum verify_check check)
 static const struct release *recovery_release(const struct verifier *verifier)
 {
     const struct build *source = verifier->builds.source;
-    return source ? &source->release : verifier->simulation.release;
+    const struct simulation *simulation = &verifier->simulation;
+    if (source)
+        return &source->release;
+    bool is_corrected = simulation->release == &simulation->corrected_release;
+    return is_corrected ? simulation->build_release : simulation->release;
 }
 
 static bool hash_entry(void *store, size_t index, struct err *err)
@@ -150,9 +154,10 @@ static bool check_signature(struct verifier *verifier, struct err *err)
 
 static void check_script(struct verifier *verifier)
 {
-    const struct release *release = verifier->simulation.release;
     SCOPED_FAULT_LIST faults = {0};
-    if (!updater_load(&verifier->simulation, &faults))
+    bool is_loaded = updater_load(&verifier->simulation, &faults);
+    const struct release *release = verifier->simulation.release;
+    if (!is_loaded)
         add_faults(verifier, CHECK_SCRIPT, &faults);
     else if (release)
         conclude(verifier, CHECK_SCRIPT, OUTCOME_PASSED,
@@ -211,11 +216,19 @@ static bool set_up_devices(struct verifier *verifier, struct err *err)
     return true;
 }
 
+/* A ROM may keep the metadata of the incremental that it was made from. Recovery ignores that. */
+static bool has_whole_system(struct simulation *simulation)
+{
+    return blob_of_entry(&simulation->store, "system/build.prop") &&
+           !simulation_script_calls(simulation, "apply_patch") &&
+           !simulation_script_calls(simulation, "apply_patch_check");
+}
+
 static bool admit(struct verifier *verifier, struct fault *fault)
 {
     struct simulation *simulation = &verifier->simulation;
     const char *needed = props_get(&simulation->metadata, "pre-build");
-    if (needed && !verifier->builds.source)
+    if (needed && !verifier->builds.source && !has_whole_system(simulation))
         return fault_set(fault, NULL, "it is an incremental package: give --source the build %s",
                          needed);
     return admission_check_metadata(simulation, recovery_release(verifier),

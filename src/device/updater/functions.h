@@ -30,8 +30,9 @@ struct invocation {
     const struct edify_value *args;
     size_t count;
     struct edify_value *result; /* starts as "" */
-    struct fault failure;       /* why the function failed without stopping the script */
-    struct err *err;            /* why it stops the script, if it returns false */
+    bool result_is_ignored;
+    struct fault failure; /* why the function failed without stopping the script */
+    struct err *err;      /* why it stops the script, if it returns false */
 };
 
 enum function_role {

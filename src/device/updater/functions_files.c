@@ -6,6 +6,7 @@
 #include "device/updater/functions.h"
 #include "device/updater/package_use.h"
 #include "device/updater/partition_names.h"
+#include "device/updater/programs.h"
 
 /* Where a write to the ramdisk is surely a mistake, whatever the fstab lists. */
 static const char *const USUAL_PLACES[] = {"/system", "/vendor", "/boot", "/bootimg", "/recovery"};
@@ -58,8 +59,21 @@ static void check_landing(const struct invocation *call, const char *written)
     fault_list_add(&installation->strays, fault_of(call->line, path, message, NULL, NULL));
 }
 
+/* A ROM may count on folders such as /data/local/tmp, which the simulated /data lacks. */
+static bool may_be_in_user_data(const struct invocation *call, const char *path)
+{
+    const struct device_partition *data = device_partition_for(call->device, "/data");
+    return data && data->mounted_on && path_is_within(path, "/data") &&
+           !call->simulation->is_importing && simulation_is_of_rom(call->simulation);
+}
+
 static bool give_write_result(struct invocation *call, const char *path, int error)
 {
+    if (error == ENOENT && may_be_in_user_data(call, path)) {
+        SCOPED_FREE char *what =
+            str_format("the write of %s, whose folder Android may have made", path);
+        return give_truth(call, true) && give_unknown(call, what);
+    }
     if (error)
         return give_failure(call, path, "it cannot be written: %s", strerror(error));
     check_landing(call, path);
@@ -73,6 +87,8 @@ static bool run_extract_file(struct invocation *call)
     package_use_check(call);
     if (!blob && call->count == 1 && updater_has(call, TRAIT_MISSING_BLOB_ABORTS))
         return err_set(call->err, "the package has no entry %s", arg(call, 0));
+    if (!blob && call->count == 2 && program_is_left_out(call, arg(call, 1)))
+        return true;
     if (!blob)
         fault_set(&call->failure, NULL, "the package has no entry %s", arg(call, 0));
     if (call->count == 1)
@@ -153,12 +169,20 @@ static bool run_delete(struct invocation *call)
     return true;
 }
 
+/* Motorola's does so before Android 4.2. It changes what a device holds, so an import asks too. */
+static bool symlink_makes_parents(struct simulation *simulation)
+{
+    return !has_trait(&simulation->corrected_release, TRAIT_SYMLINK_NEEDS_PARENT) ||
+           span_contains(simulation_updater_bytes(simulation), span_of_text("exist creating it"));
+}
+
 static int replace_with_symlink(struct invocation *call, const char *path)
 {
+    SCOPED_FREE char *parent = path_parent(path);
     int error = vfs_unlink(call->device, path);
     if (error && error != ENOENT)
         return error;
-    if (!updater_has(call, TRAIT_SYMLINK_NEEDS_PARENT))
+    if (!vfs_find(call->device, parent, FOLLOW_LINK) && symlink_makes_parents(call->simulation))
         vfs_make_parents(
             call->device, path,
             updater_creation(call, call->simulation->is_importing ? 0755 : 0700, false));
@@ -192,6 +216,17 @@ static bool run_rename(struct invocation *call)
     return give_text(call, to);
 }
 
+/* The files are installed all the same. Only their addresses stay as they were built. */
+static bool stop_retouching(struct invocation *call, const char *missing)
+{
+    if (!call->result_is_ignored)
+        return give_failure(call, missing, "it is missing");
+    if (call->updater->installation->is_observed)
+        simulation_note(call->simulation, "line %u: %s() stops at %s, which is missing", call->line,
+                        call->name, missing);
+    return true;
+}
+
 /*
  * Retouching moves a library's addresses, and applypatch undoes that before it takes a hash.
  * A failure sets an error message, but the script goes on.
@@ -202,7 +237,7 @@ static bool run_retouch(struct invocation *call)
         return give_failure(call, NULL, "it takes pairs of a path and a SHA-1");
     for (size_t i = 0; i < call->count; i += 2) {
         if (!vfs_find_file(call->device, arg(call, i)))
-            return give_failure(call, arg(call, i), "it is missing");
+            return stop_retouching(call, arg(call, i));
     }
     return give_truth(call, true);
 }

@@ -62,6 +62,7 @@ static bool call_function(void *host, const struct edify_call *evaluated,
                               .args = evaluated->args,
                               .count = evaluated->count,
                               .result = result,
+                              .result_is_ignored = evaluated->result_is_ignored,
                               .err = err};
     updater->device->script_line = call.line;
     bool may_write = function->role == ROLE_WRITE || str_equal(call.name, "run_program");
@@ -138,6 +139,8 @@ bool updater_install(struct simulation *simulation, struct device *device,
 {
     struct updater updater = {
         .simulation = simulation, .device = device, .installation = installation};
+    /* The menu has run programs, and left the user's choices in /tmp/aroma. */
+    updater.has_unknown_changes = blob_of_entry(&simulation->store, AROMA_UPDATER_ENTRY) != NULL;
     while (!run_script(&updater)) {
         if (!updater.is_rebooting)
             return false;

@@ -142,17 +142,6 @@ const struct expr *expr_unwrapped(const struct expr *expr)
     return expr;
 }
 
-bool expr_calls(const struct expr *expr, const char *function)
-{
-    return expr->kind == EXPR_CALL && str_equal(expr->text, function);
-}
-
-const char *call_literal(const struct expr *call, size_t index)
-{
-    const struct expr *argument = index < call->operands.count ? call->operands.items[index] : NULL;
-    return argument && argument->kind == EXPR_LITERAL ? argument->text : NULL;
-}
-
 bool call_may_abort(const struct expr *call)
 {
     return expr_calls(call, "abort") || expr_calls(call, "assert");

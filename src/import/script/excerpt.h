@@ -36,9 +36,6 @@ bool excerpt_list_choices(struct excerpt excerpt, struct strings *keys, struct s
 
 /* An expression without the brackets around it. */
 const struct expr *expr_unwrapped(const struct expr *expr);
-bool expr_calls(const struct expr *expr, const char *function);
-/* The argument of a call, if it is there and is a literal; else NULL. */
-const char *call_literal(const struct expr *call, size_t index);
 
 /* Tests for excerpt_find_call. */
 bool call_may_abort(const struct expr *call);
