@@ -79,3 +79,61 @@ void recovery_props_from_metadata(const struct props *metadata, struct props *pr
     if (timestamp)
         props_set(props, "ro.build.date.utc", timestamp);
 }
+
+static bool asks_for(const struct expr *expr, const char *key)
+{
+    return expr_calls(expr, "getprop") && str_equal(call_literal(expr, 0), key);
+}
+
+/* The NAME in `getprop("ro.product.device") == "NAME"`, or NULL. */
+static const char *compared_device_name(const struct expr *expr)
+{
+    if (expr->kind != EXPR_EQUAL)
+        return NULL;
+    const struct expr *question = expr->operands.items[0];
+    const struct expr *answer = expr->operands.items[1];
+    bool is_name =
+        asks_for(question, "ro.product.device") || asks_for(question, "ro.build.product");
+    return is_name && answer->kind == EXPR_LITERAL ? answer->text : NULL;
+}
+
+static void suit_device_name(struct simulation *simulation)
+{
+    struct props *props = &simulation->old_recovery_props;
+    const char *own = props_get(props, "ro.product.device");
+    const char *first = NULL;
+    for (size_t i = 0; i < simulation->script.exprs.count; i++) {
+        const char *name = compared_device_name(simulation->script.exprs.items[i]);
+        if (name && str_equal(name, own))
+            return;
+        if (!first)
+            first = name;
+    }
+    if (!own || !first)
+        return;
+    simulation_note(simulation, "its metadata names the device %s, and its script %s", own, first);
+    props_set(props, "ro.product.device", first);
+    props_set(props, "ro.build.product", first);
+}
+
+/* For `less_than_int(DATE, getprop("ro.build.date.utc"))`, which refuses a newer recovery. */
+static void suit_date(struct simulation *simulation)
+{
+    struct props *props = &simulation->old_recovery_props;
+    for (size_t i = 0; i < simulation->script.exprs.count; i++) {
+        const struct expr *call = simulation->script.exprs.items[i];
+        if (expr_calls(call, "less_than_int") && call->operands.count == 2 &&
+            call_literal(call, 0) && asks_for(call->operands.items[1], "ro.build.date.utc")) {
+            props_set(props, "ro.build.date.utc", call_literal(call, 0));
+            return;
+        }
+    }
+}
+
+void recovery_props_suit_script(struct simulation *simulation)
+{
+    /* An imported build has the names of its ROM's script already. */
+    if (!simulation->knows_build_props)
+        suit_device_name(simulation);
+    suit_date(simulation);
+}

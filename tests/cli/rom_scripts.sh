@@ -411,4 +411,120 @@ test_a_two_step_rom_and_a_menu_are_named() {
     package_rom -2
 }
 
+verify_rom() {
+    otaforge verify -q --no-signature rom.zip "$@"
+}
+
+# Verifies rom.zip alone, and against itself as a build. OUTPUT has the first report.
+assert_rom_verifies() {
+    expect_status 0 verify_rom --target rom.zip
+    expect_status 0 verify_rom
+}
+
+# Usage: add_metadata LINE...
+add_metadata() {
+    mkdir -p rom/META-INF/com/android
+    printf '%s\n' "$@" >rom/META-INF/com/android/metadata
+}
+
+test_verify_goes_by_the_script_where_the_metadata_is_stale() {
+    start_rom 19 wren 300
+    add_metadata pre-device=donor post-timestamp=300 pre-build=acme/donor/donor:1/A/1:user/keys
+    finish_rom rom.zip 'assert(!less_than_int(200, getprop("ro.build.date.utc")));' \
+        'assert(getprop("ro.product.device") == "wren");' "$FILES" "$BOOT"
+    assert_rom_verifies
+    assert_has "$OUTPUT" 'names the device donor, and its script wren'
+    expect_error 'aborts' verify_rom --prop ro.product.device=donor
+    expect_error 'aborts' verify_rom --prop ro.build.date.utc=300
+}
+
+test_verify_notes_a_program_that_the_rom_has_lost_and_does_not_need() {
+    local extract='package_extract_file("tool", "/tmp/tool");'
+    start_rom 19
+    finish_rom rom.zip "$FILES" "$extract" 'run_program("/tmp/tool");' "$BOOT"
+    assert_rom_verifies
+    assert_has "$OUTPUT" 'note: the package has no entry tool'
+    finish_rom rom.zip "$FILES" "$extract" 'assert(run_program("/tmp/tool") == 0);' "$BOOT"
+    expect_error 'nothing has put it there' verify_rom
+    finish_rom rom.zip "$FILES" "$extract" "$BOOT"
+    expect_error 'fails unnoticed' verify_rom
+}
+
+test_verify_assumes_what_only_a_phone_has() {
+    start_rom 19
+    add_entries tool META-INF/com/google/android/update-binary-installer
+    finish_rom rom.zip 'if file_getprop("/tmp/aroma/opt.prop", "a") == "1" then ui_print("a") endif;' \
+        "$FILES" "$BOOT" 'mount("ext4", "EMMC", "/dev/block/p5", "/data");' \
+        'package_extract_file("tool", "/data/local/tmp/tool");'
+    assert_rom_verifies
+    assert_has "$OUTPUT" 'not simulated' '/data/local/tmp/tool, whose folder Android may have made'
+
+    start_rom 30
+    add_metadata pre-device=wren
+    echo 'resize system 1048576' >rom/op_list
+    finish_rom rom.zip 'assert(update_dynamic_partitions(package_extract_file("op_list")));' \
+        "$(add_blocks system)" "$BOOT"
+    assert_rom_verifies
+}
+
+test_verify_tries_a_recovery_patch_only_on_a_boot_image_that_it_knows() {
+    local sha1=1234567890123456789012345678901234567890
+    start_rom 19
+    add_entries system/recovery-from-boot.p system/etc/install-recovery.sh
+    echo "applypatch EMMC:/dev/block/p0:9:$sha1 EMMC:/dev/block/p1 ${sha1//1/a} 9" \
+        "$sha1:/system/recovery-from-boot.p" >rom/system/etc/install-recovery.sh
+    finish_rom rom.zip "${FILES/0644/0755}" 'run_program("/sbin/flash_kernel.sh");'
+    assert_rom_verifies
+    assert_has "$OUTPUT" 'not simulated: the recovery patch'
+    finish_rom rom.zip "${FILES/0644/0755}" "$BOOT"
+    expect_error 'holds another image' verify_rom
+
+    # shellcheck disable=SC2016
+    printf '%s\n' '. /system/etc/recovery.cfg' 'applypatch $boot $recovery' >rom/system/etc/install-recovery.sh
+    finish_rom rom.zip "${FILES/0644/0755}" "$BOOT"
+    assert_rom_verifies
+    assert_has "$OUTPUT" 'reads its values from a file'
+}
+
+test_a_rom_is_read_and_verified_as_its_older_updater_installs_it() {
+    start_rom 17
+    printf '%s\0' package_extract_{file,dir} apply_patch_space read_file is_mounted run_program \
+        {set,show}_progress set_perm{,_recursive} {,undo_}retouch_binaries symlink \
+        '() expects 1 arg' '() expects 4 args' >rom/META-INF/com/google/android/update-binary
+    finish_rom rom.zip 'format("ext4", "EMMC", "/dev/block/p3", "0");' \
+        'mount("ext4", "EMMC", "/dev/block/p3", "/system");' \
+        'package_extract_dir("system", "/system");' \
+        'retouch_binaries("/system/lib/libgone.so", "00");' \
+        'set_perm_recursive(0, 0, 0755, 0644, "/system");' \
+        'set_perm(0, 0, 0755, "/system/bin/gone");' "$BOOT"
+    assert_rom_verifies
+    assert_has "$OUTPUT" 'stops at /system/lib/libgone.so'
+
+    # That updater makes no folder for a symlink, and goes on.
+    finish_rom rom.zip "$(<"rom/$SCRIPT")" 'symlink("a", "/system/gone/link");'
+    expect_status 0 verify_rom --target rom.zip
+    expect_status 0 otaforge import -q rom.zip tf.zip
+    assert_has "$OUTPUT" '/system/gone/link: symlink() fails unnoticed'
+    echo "Directory %s doesn't exist creating it" >>rom/META-INF/com/google/android/update-binary
+    finish_rom rom.zip "$(<"rom/$SCRIPT")" 'set_perm(0, 0, 0755, "/system/gone");'
+    assert_rom_verifies
+}
+
+test_the_fstab_of_boot_names_a_system_that_recovery_mounts() {
+    start_rom 22
+    echo '/dev/block/p3 /system ext4 ro wait' >empty/fstab.wren
+    echo '/dev/block/mtdblock0 /system ext4 ro wait' >empty/fstab.goldfish
+    otaforge mkbootfs empty | gzip -n >ramdisk
+    otaforge mkbootimg --kernel kernel --ramdisk ramdisk -o rom/boot.img
+    finish_rom rom.zip 'run_program("/sbin/mount", "-t", "auto", "/system");' \
+        'delete_recursive("/system");' "package_extract_dir${FILES#*package_extract_dir}" "$BOOT"
+    package_rom
+    assert_has "$(script_of out.zip)" 'mount("ext4", "EMMC", "/dev/block/p3", "/system")'
+
+    # Even if only a program writes that boot image.
+    finish_rom rom.zip "$(grep -v boot.img "rom/$SCRIPT")"
+    otaforge import -q rom.zip tf.zip
+    assert_has "$(unzip -p tf.zip RECOVERY/RAMDISK/etc/recovery.fstab)" '/dev/block/p3 /system ext4'
+}
+
 run_tests

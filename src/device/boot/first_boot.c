@@ -164,8 +164,9 @@ static bool needs_another_zlib(const struct simulation *simulation, struct blob 
 {
     SCOPED_BUFFER bytes = {0};
     struct err damaged;
-    return simulation->release && !release_has(simulation->release, FEATURE_CLASSIC_ZLIB) &&
-           patch->kind != BLOB_UNKNOWN && content_load(&patch->content, &bytes, &damaged) &&
+    const struct release *release = simulation->build_release;
+    return release && !release_has(release, FEATURE_CLASSIC_ZLIB) && patch->kind != BLOB_UNKNOWN &&
+           content_load(&patch->content, &bytes, &damaged) &&
            patch_has_deflate_chunks(buffer_span(&bytes));
 }
 
@@ -188,7 +189,7 @@ static bool rebuild(const struct applypatch *tool, struct command_line *command)
 {
     struct source_choice choice = {0};
     struct patch_request request = {.choices = &choice, .choice_count = 1};
-    const struct release *release = tool->simulation->release;
+    const struct release *release = tool->simulation->build_release;
     bool has_long_flags = command->target != NULL;
     bool suits = !release || has_long_flags == release_has(release, FEATURE_APPLYPATCH_LONG_FLAGS);
     if (!suits || (command->bonus && has_trait(release, TRAIT_NO_BONUS)) ||
@@ -206,7 +207,8 @@ static bool rebuild(const struct applypatch *tool, struct command_line *command)
 struct script_run {
     const struct applypatch *tool;
     enum first_boot result;
-    char *failed_check; /* the partition and image that the script last found missing */
+    char *failed_check;      /* the partition and image that the script last found missing */
+    bool has_unknown_values; /* it has set variables in a way that the shell does not follow */
 };
 
 static bool run_check(struct script_run *run, const char *name)
@@ -221,6 +223,19 @@ static bool run_check(struct script_run *run, const char *name)
     return true;
 }
 
+/* With no build to go by, a boot image is known only if the script itself has written it. */
+static bool has_failed_on_unknown_image(const struct applypatch *tool)
+{
+    for (size_t i = 0; !tool->simulation->knows_build_props && i < tool->device->partitions.count;
+         i++) {
+        const struct device_partition *partition = tool->device->partitions.items[i];
+        if (!partition->was_written && tool->failure->expected &&
+            str_equal(device_partition_name(partition), tool->failure->path))
+            return true;
+    }
+    return false;
+}
+
 static bool run_applypatch(struct script_run *run, const struct strings *words)
 {
     SCOPED(command_line_free) struct command_line command = {0};
@@ -231,6 +246,19 @@ static bool run_applypatch(struct script_run *run, const struct strings *words)
     bool is_rebuilt =
         rebuild(run->tool, &command) &&
         (!run->failed_check || applypatch_check(run->tool, run->failed_check, NULL, 0));
+    if (!is_rebuilt && run->has_unknown_values) {
+        simulation_skip(run->tool->simulation,
+                        "install-recovery.sh, which reads its values from a file");
+        fault_free(run->tool->failure);
+        return false;
+    }
+    if (!is_rebuilt && has_failed_on_unknown_image(run->tool)) {
+        simulation_skip(run->tool->simulation,
+                        "the recovery patch, since the script itself writes no image to %s",
+                        run->tool->failure->path);
+        fault_free(run->tool->failure);
+        return false;
+    }
     run->result = is_rebuilt ? FIRST_BOOT_REBUILT_RECOVERY : FIRST_BOOT_FAILED;
     return is_rebuilt;
 }
@@ -250,11 +278,20 @@ static bool run_test(const struct device *device, const struct strings *words)
     return true;
 }
 
+/* As Motorola's script does, with "while read". */
+static bool reads_variables(const struct strings *words)
+{
+    static const char *const COMMANDS[] = {"read", ".", "source"};
+    size_t first = words->count > 1 && str_equal(words->items[0], "while");
+    return str_is_among(words->items[first], COMMANDS, ARRAY_COUNT(COMMANDS));
+}
+
 /* Other programs, such as log, succeed and change nothing. */
 static bool run_program(void *context, const struct strings *words)
 {
     struct script_run *run = context;
     const char *name = path_basename(words->items[0]);
+    run->has_unknown_values = run->has_unknown_values || reads_variables(words);
     if (str_equal(name, "applypatch"))
         return run->result != FIRST_BOOT_FAILED && run_applypatch(run, words);
     if (str_equal(name, "[") || str_equal(name, "test"))

@@ -29,6 +29,8 @@ static void check_program(const struct invocation *call, const char *path, bool 
         return;
     const struct inode *file = vfs_find_file(call->device, path);
     const char *message = NULL;
+    if (!file && program_is_left_out(call, path))
+        return;
     if (!file)
         message = "run_program() runs it, but nothing has put it there";
     else if (is_executed && !(file->attrs.mode & EXECUTABLE_BITS))

@@ -134,3 +134,26 @@ enum program_result program_follow(struct invocation *call, const struct strings
         return follow_shell(call, command.args[1]);
     return follow_command(call, command);
 }
+
+bool program_is_left_out(const struct invocation *call, const char *path)
+{
+    struct simulation *simulation = call->simulation;
+    if (!call->result_is_ignored || !call->updater->installation->is_observed ||
+        simulation->is_importing || !simulation_is_of_rom(simulation) ||
+        !path_is_within(path, "/tmp"))
+        return false;
+    const char *entry = NULL;
+    bool is_run = false;
+    for (size_t i = 0; i < simulation->script.exprs.count; i++) {
+        const struct expr *expr = simulation->script.exprs.items[i];
+        if (expr_calls(expr, "package_extract_file") && str_equal(call_literal(expr, 1), path))
+            entry = call_literal(expr, 0);
+        if (expr_calls(expr, "run_program") && str_equal(call_literal(expr, 0), path))
+            is_run = true;
+    }
+    if (!is_run || !entry || blob_of_entry(&simulation->store, entry))
+        return false;
+    simulation_note(simulation,
+                    "the package has no entry %s, so the script goes on without running it", entry);
+    return true;
+}

@@ -12,5 +12,10 @@ enum program_result {
 
 /* Does what the command would do, if that is known. `words` starts with the program. */
 enum program_result program_follow(struct invocation *call, const struct strings *words);
+/*
+ * Whether the call deals with a program in /tmp that its ROM no longer has: the script extracts it
+ * and runs it, looks at neither result, and goes on. If so, this makes a note.
+ */
+bool program_is_left_out(const struct invocation *call, const char *path);
 
 #endif

@@ -1,12 +1,10 @@
 /* What the updater does before it runs anything: parse the script, and look up every function. */
 #include "device/updater/functions.h"
+#include "model/updater_release.h"
 
 #define SCRIPT_SIZE_LIMIT (32 * MIB)
-#define BINARY_SIZE_LIMIT (64 * MIB)
 #define SHORT_STRING_LIMIT 1023
 #define SHALLOW_NESTING_LIMIT 190
-/* A compiler may put a name this short into instructions, where no search finds it. */
-#define INLINED_NAME_LIMIT 8
 
 static const struct updater_function *const TABLES[] = {
     SYSTEM_FUNCTIONS,   PROGRAM_FUNCTIONS, PARTITION_FUNCTIONS, FILE_FUNCTIONS,
@@ -24,8 +22,7 @@ struct linker {
     struct simulation *simulation;
     struct fault_list *faults;
     struct memo functions; /* by name */
-    struct buffer binary;  /* read only when a name is in doubt */
-    bool has_read_binary;
+    const struct updater_binary *binary;
 };
 
 static bool release_offers(const struct release *release, const struct updater_function *function)
@@ -39,6 +36,14 @@ static bool release_offers(const struct release *release, const struct updater_f
     return str_starts_with(function->name, has_set_metadata ? "set_metadata" : "set_perm");
 }
 
+/* A function may have a row for each form. That of mount follows the release's feature. */
+static bool is_form_of(const struct release *release, const struct updater_function *function)
+{
+    if (release && str_equal(function->name, "mount"))
+        return (function->max_args > 4) == release_has(release, FEATURE_MOUNT_OPTIONS);
+    return release_offers(release, function);
+}
+
 /* The row for this release, else any row of that name, else NULL. */
 static const struct updater_function *find_function(const struct release *release, const char *name)
 {
@@ -47,31 +52,12 @@ static const struct updater_function *find_function(const struct release *releas
         for (const struct updater_function *row = TABLES[i]; row->name; row++) {
             if (!str_equal(row->name, name))
                 continue;
-            if (release_offers(release, row))
+            if (is_form_of(release, row))
                 return row;
             namesake = row;
         }
     }
     return namesake;
-}
-
-static bool binary_has_string(const struct linker *linker, const char *text)
-{
-    return span_contains(buffer_span(&linker->binary), span_of(text, strlen(text) + 1));
-}
-
-/* A real updater holds the name of each of its functions; a stand-in tells nothing. */
-static bool binary_lists_functions(struct linker *linker)
-{
-    if (!linker->has_read_binary) {
-        struct blob *binary = blob_of_entry(&linker->simulation->store, UPDATE_BINARY_ENTRY);
-        struct err err;
-        if (binary && binary->size <= BINARY_SIZE_LIMIT &&
-            !blob_load(binary, &linker->binary, &err))
-            blob_store_break(&linker->simulation->store, &err);
-        linker->has_read_binary = true;
-    }
-    return binary_has_string(linker, "package_extract_file");
 }
 
 static bool package_has_install_folder(const struct update_zip *zip)
@@ -82,14 +68,14 @@ static bool package_has_install_folder(const struct update_zip *zip)
 }
 
 /* Where the binary does not tell, the install/ folder does: only LineageOS's builds have one. */
-static bool is_lineage_updater(struct linker *linker)
+static bool is_lineage_updater(const struct linker *linker)
 {
-    if (binary_lists_functions(linker))
-        return binary_has_string(linker, "package_extract_dir");
+    if (linker->binary->has_names)
+        return updater_binary_function(linker->binary, "package_extract_dir") == PRESENCE_HAS;
     return package_has_install_folder(&linker->simulation->zip);
 }
 
-static bool lineage_adds(struct linker *linker, const char *name)
+static bool lineage_adds(const struct linker *linker, const char *name)
 {
     if (release_has(linker->simulation->release, FEATURE_FILE_PACKAGES))
         return false;
@@ -104,32 +90,29 @@ static void refuse(const struct linker *linker, const struct expr *call, const c
     fault_list_add(linker->faults, fault_of(call->start.line, NULL, message, NULL, NULL));
 }
 
-static const struct updater_function *resolve(struct linker *linker, const struct expr *call)
+/* The updater's bytes decide, and where they do not tell, its release does. */
+static const struct updater_function *resolve(const struct linker *linker, const struct expr *call)
 {
     const struct release *release = linker->simulation->release;
     const struct updater_function *function = find_function(release, call->text);
-    if (function && release_offers(release, function))
-        return function;
-    bool is_listed = binary_lists_functions(linker);
-    bool is_in_binary = is_listed && binary_has_string(linker, call->text);
-    bool is_ruled_out = is_listed && !is_in_binary && strlen(call->text) > INLINED_NAME_LIMIT;
-    if (function && lineage_adds(linker, call->text))
-        return function;
-    if (function && !is_in_binary) {
+    enum presence presence = function ? updater_binary_function(linker->binary, call->text)
+                                      : updater_binary_vendor_function(linker->binary, call->text);
+    if (presence == PRESENCE_LACKS && !linker->simulation->is_importing) {
+        refuse(linker, call, "the package's update-binary");
+    } else if (presence == PRESENCE_UNKNOWN && function && !is_form_of(release, function) &&
+               !lineage_adds(linker, call->text)) {
         SCOPED_FREE char *owner = str_format("the updater of Android %s", release->name);
         refuse(linker, call, owner);
-    } else if (is_ruled_out && !linker->simulation->is_importing) {
-        refuse(linker, call, "the package's update-binary");
     }
     return function ? function : &VENDOR_FUNCTION;
 }
 
 /* From LineageOS 20 on it takes an empty super image too, of which one of its messages speaks. */
-static void check_lineage_arguments(struct linker *linker, const struct expr *call)
+static void check_lineage_arguments(const struct linker *linker, const struct expr *call)
 {
     if (!str_equal(call->text, "update_dynamic_partitions") || call->operands.count < 2 ||
-        !binary_lists_functions(linker) ||
-        span_contains(buffer_span(&linker->binary), span_of_text("super_empty argument")))
+        !linker->binary->has_names ||
+        span_contains(linker->binary->bytes, span_of_text("super_empty argument")))
         return;
     fault_list_add(linker->faults,
                    fault_of(call->start.line, NULL,
@@ -137,9 +120,10 @@ static void check_lineage_arguments(struct linker *linker, const struct expr *ca
                             NULL));
 }
 
-static void link_functions(struct simulation *simulation, struct fault_list *faults)
+static void link_functions(struct simulation *simulation, const struct updater_binary *binary,
+                           struct fault_list *faults)
 {
-    struct linker linker = {.simulation = simulation, .faults = faults};
+    struct linker linker = {.simulation = simulation, .faults = faults, .binary = binary};
     for (size_t i = 0; i < simulation->script.exprs.count; i++) {
         struct expr *call = simulation->script.exprs.items[i];
         if (call->kind != EXPR_CALL || edify_is_builtin(call->text))
@@ -151,7 +135,6 @@ static void link_functions(struct simulation *simulation, struct fault_list *fau
         check_lineage_arguments(&linker, call);
     }
     memo_free(&linker.functions);
-    buffer_free(&linker.binary);
 }
 
 /* The parser's errors start with "line:column: ". */
@@ -191,14 +174,35 @@ static bool parse_script(struct simulation *simulation, struct fault *fault)
     return false;
 }
 
+static void correct_release(struct simulation *simulation, const struct updater_binary *binary)
+{
+    const struct release *of_build = simulation->release;
+    simulation->build_release = of_build;
+    if (!of_build) {
+        /* The importer takes a ROM's script to suit its updater, and checks no form. */
+        if (updater_release_alone(binary, &simulation->corrected_release) &&
+            !simulation->is_importing)
+            simulation->release = &simulation->corrected_release;
+        return;
+    }
+    simulation->corrected_release = updater_release(binary, of_build);
+    simulation->release = &simulation->corrected_release;
+    if (simulation->release->sdk != of_build->sdk)
+        simulation_note(simulation, "its update-binary is simulated as that of Android %s, not %s",
+                        simulation->release->name, of_build->name);
+}
+
 bool updater_load(struct simulation *simulation, struct fault_list *faults)
 {
+    const struct updater_binary binary = updater_binary_of(simulation_updater_bytes(simulation));
+    correct_release(simulation, &binary);
+
     struct fault fault = {0};
     if (!parse_script(simulation, &fault)) {
         fault_list_add(faults, fault);
         return false;
     }
     size_t faults_before = faults->count;
-    link_functions(simulation, faults);
+    link_functions(simulation, &binary, faults);
     return faults->count == faults_before;
 }

@@ -1,10 +1,9 @@
 /* A ROM's updater, the forms of its functions that the script shows, and the tools that it runs. */
 #include "base/files.h"
 #include "base/text.h"
+#include "device/simulation.h"
 #include "import/script/account.h"
 
-/* AROMA Installer is a menu, which runs the real updater under this name. */
-#define AROMA_UPDATER PACKAGE_UPDATER "-installer"
 #define BACKUPTOOL "backuptool.sh"
 
 /* An updater has one of the two families, and a release's number does not always tell which. */
@@ -64,7 +63,7 @@ static bool note_list_version(struct rom *rom, struct err *err)
 static bool keep_updater(struct account *account, struct err *err)
 {
     struct rom *rom = account->rom;
-    const struct node *behind_menu = tree_find_file(&rom->loose_files, AROMA_UPDATER);
+    const struct node *behind_menu = tree_find_file(&rom->loose_files, AROMA_UPDATER_ENTRY);
     const struct node *updater =
         behind_menu ? behind_menu : tree_find_file(&rom->loose_files, PACKAGE_UPDATER);
     SCOPED_BUFFER start = {0};
@@ -72,7 +71,8 @@ static bool keep_updater(struct account *account, struct err *err)
         return true;
     rom_put(rom, "OTA/bin/updater", &updater->content);
     if (behind_menu)
-        rom_add_difference(rom, "packages have no AROMA menu; they run " AROMA_UPDATER " at once");
+        rom_add_difference(rom,
+                           "packages have no AROMA menu; they run " AROMA_UPDATER_ENTRY " at once");
     if (!content_load_start(&updater->content, IMAGE_BLOCK_SIZE, &start, err))
         return false;
     if (str_starts_with(buffer_text(&start), "#!/sbin/sh"))
