@@ -196,7 +196,7 @@ test_an_upgrade_may_need_the_new_recovery() {
     make_build old new 29
     make_build new old 28
     expect_error 'leave out -2' ota --downgrade -2 -i old new out.zip
-    ota --downgrade -i old new out.zip
+    ota --check --downgrade -i old new out.zip
 }
 
 test_files_must_fit_the_size_that_format_gives() {

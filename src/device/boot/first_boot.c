@@ -159,12 +159,19 @@ static bool load_named(const struct applypatch *tool, const char *path, struct b
     return *blob || !path || fault_set(tool->failure, path, "the file is missing");
 }
 
+/* The new system's own applypatch runs. After a downgrade, the updater was of another release. */
+static const struct release *system_release(const struct simulation *simulation)
+{
+    const struct build *target = simulation->new_recovery_build;
+    return target ? &target->release : simulation->build_release;
+}
+
 /* From Android 11 on, a device's zlib may deflate to other bytes than ours. */
 static bool needs_another_zlib(const struct simulation *simulation, struct blob *patch)
 {
     SCOPED_BUFFER bytes = {0};
     struct err damaged;
-    const struct release *release = simulation->build_release;
+    const struct release *release = system_release(simulation);
     return release && !release_has(release, FEATURE_CLASSIC_ZLIB) && patch->kind != BLOB_UNKNOWN &&
            content_load(&patch->content, &bytes, &damaged) &&
            patch_has_deflate_chunks(buffer_span(&bytes));
@@ -189,7 +196,7 @@ static bool rebuild(const struct applypatch *tool, struct command_line *command)
 {
     struct source_choice choice = {0};
     struct patch_request request = {.choices = &choice, .choice_count = 1};
-    const struct release *release = tool->simulation->build_release;
+    const struct release *release = system_release(tool->simulation);
     bool has_long_flags = command->target != NULL;
     bool suits = !release || has_long_flags == release_has(release, FEATURE_APPLYPATCH_LONG_FLAGS);
     if (!suits || (command->bonus && has_trait(release, TRAIT_NO_BONUS)) ||
