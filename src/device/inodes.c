@@ -123,6 +123,18 @@ static struct inode_attrs attrs_of_node(struct blob_store *store, const struct n
                                 .label = blob_store_text(store, node->attrs.label)};
 }
 
+void inode_copy_attrs(const struct inode *inode, struct attrs *attrs)
+{
+    const char *label = inode->attrs.label;
+    bool is_set = label && label != LABEL_BY_CONTEXTS && label != LABEL_OF_PARENT;
+    free(attrs->label);
+    *attrs = (struct attrs){.uid = inode->attrs.uid,
+                            .gid = inode->attrs.gid,
+                            .mode = inode->attrs.mode,
+                            .capabilities = inode->attrs.capabilities,
+                            .label = is_set ? str_copy(label) : NULL};
+}
+
 static size_t count_slashes(const char *path)
 {
     size_t count = 0;

@@ -22,6 +22,8 @@ void inode_set_blob(struct inode *file, struct blob *blob);
 
 /* Its path on the device, going by where its partition belongs if that is not mounted. */
 char *inode_path(const struct inode *inode);
+/* A label that is left to the device becomes none. */
+void inode_copy_attrs(const struct inode *inode, struct attrs *attrs);
 /* Gives a partition the files of a subtree, whose contents must outlive the store. */
 void inode_load_tree(struct blob_store *store, struct device_partition *partition,
                      const struct subtree *files);

@@ -38,12 +38,12 @@ struct cut_trial {
 struct cut_series {
     const struct device *before;
     bool is_nearly_full;
-    size_t limit; /* with more writes than this, a sample of them is cut */
+    size_t limit; /* with more points than this, a sample of them is cut */
     /* Whether the device ended as it should. If one without a cut did not, no cut is made. */
     bool (*judge)(void *context, const struct cut_trial *trial);
     void *context;
 
-    size_t writes; /* after which the power could fail */
+    size_t points; /* the states in which a cut could leave the flash */
     size_t planned_cuts;
 };
 

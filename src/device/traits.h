@@ -14,8 +14,10 @@ enum trait {
     TRAIT_CHECKS_PATCH_LEVEL,
     TRAIT_CHECKS_COMPATIBILITY,
     TRAIT_OBEYS_OTA_TYPE,
-    TRAIT_PRIVATE_UMASK, /* init's 077 */
-    TRAIT_USUAL_UMASK,   /* recovery gives the updater 022 */
+    TRAIT_PRIVATE_UMASK,         /* init's 077 */
+    TRAIT_USUAL_UMASK,           /* recovery gives the updater 022 */
+    TRAIT_RECOVERY_COUNTS_TRIES, /* and tells the updater of an interrupted one */
+    TRAIT_PROPERTY_LIST,         /* and not a tree, in shared memory */
     /* The language */
     TRAIT_SHORT_STRINGS,
     TRAIT_SHALLOW_NESTING,
@@ -40,6 +42,8 @@ enum trait {
     TRAIT_SMALL_PROP_FILES,
     TRAIT_EMPTY_PROP_FILE_CRASHES,
     TRAIT_GET_STAGE_TAKES_ONE_ARGUMENT, /* else two */
+    TRAIT_SYNCS_EXTRACTED_DIR,          /* each file, with fsync */
+    TRAIT_SYNCS_EXTRACTED_FILE,
     /* Patches */
     TRAIT_NO_BONUS,
     TRAIT_NO_EMPTY_DEFLATE_SOURCE,
@@ -47,6 +51,11 @@ enum trait {
     TRAIT_SAVED_COPY_LOST_ON_RESUME, /* a partition's unreadable source is saved over its copy */
     TRAIT_FAILS_AFTER_LOSING_COPY,
     TRAIT_PATCHES_PARTITIONS_ONLY,
+    TRAIT_SYNCS_AFTER_PARTITION,      /* writing an eMMC partition ends with sync() */
+    TRAIT_IMAGE_BUFFER_IS_FIXED,      /* at the size that the script gives */
+    TRAIT_NAMES_NEED_WHOLE_PAIRS,     /* of a size and a SHA-1 */
+    TRAIT_PROGRAM_LEAVES_CACHE_ALONE, /* applypatch on /system saves no source there */
+    TRAIT_RETRY_SKIPS_SPACE_CHECK,    /* apply_patch_space is true after a power cut */
     /* Blocks */
     TRAIT_NO_LIST_VERSION_2,
     TRAIT_NO_LIST_VERSION_3,
@@ -57,6 +66,13 @@ enum trait {
     TRAIT_HANGS_ON_EXTRA_DATA,
     TRAIT_NO_HASH_TREE,
     TRAIT_MARKS_FINISHED_STEPS,
+    TRAIT_DRY_RUN_WRITES_STASHES,
+    TRAIT_DRY_RUN_CHECKS_HASH_TREE, /* of the blocks as they are */
+    TRAIT_RUNS_LIST_OF_NO_BLOCKS,   /* later ones skip a list whose header says 0 */
+    TRAIT_FAILED_LIST_ABORTS,       /* later, the script must check */
+    TRAIT_MAKES_PARENTS_OF_STASH,   /* if /cache/recovery is gone */
+    TRAIT_NOTES_STASHES_ONLY,       /* these two are about the last_command file */
+    TRAIT_NOTES_EVERY_COMMAND,
     TRAIT_COUNT,
 };
 

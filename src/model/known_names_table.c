@@ -195,12 +195,14 @@ static const struct known_name PRODUCT[] = {
 static const struct known_name FSTAB_FLAGS[] = {
     {"length logical verify avb formattable voldmanaged", HONOURED,
      "The size to format with, dynamic partitions, and what the device checks or formats itself"},
+    {"encryptable forceencrypt forcefdeorfbe", HONOURED,
+     "With =footer, a wipe leaves room for the key at the partition's end"},
     {"mtd", HONOURED, "Scripts reach this ext file system as MTD, as some of Rockchip's ROMs do"},
     {"slotselect", HONOURED, "From Android 11, scripts add the suffix of the running slot"},
     {"slotselect_other", LEFT_OUT, "No package writes the other slot"},
     {"defaults default wait check nofail latemount first_stage_mount recoveryonly nonremovable "
      "noemulatedsd notrim quota resize no_emulated_sd avb_keys avb_hashtree_digest verifyatboot "
-     "encryptable forceencrypt forcefdeorfbe fileencryption metadata_encryption keydirectory "
+     "fileencryption metadata_encryption keydirectory "
      "wrappedkey inlinecrypt fsverity fscompress checkpoint reservedsize eraseblk logicalblk "
      "sysfs_path readahead_size_kb swapprio zram* max_comp_streams metadata_csum "
      "overlayfs_remove_missing_lowerdir lfs zoned_device device",

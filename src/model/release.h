@@ -37,6 +37,8 @@ enum feature {
     FEATURE_DRY_VERIFY,     /* block_image_verify writes no stashes */
     FEATURE_BLOCK_RECOVERY, /* check_first_block and block_image_recover */
     FEATURE_BROTLI,
+    FEATURE_KEEPS_LAST_COMMAND,
+    FEATURE_WRITES_LAST_COMMAND_EARLY, /* before a command that overwrites its source has written */
     FEATURE_DYNAMIC_PARTITIONS,
     /* The updater */
     FEATURE_TWO_STEP,

@@ -472,17 +472,18 @@ static void check_power_cuts(struct verifier *verifier)
         report_step(simulation->runtime, "Cutting the power%s",
                     is_nearly_full ? " on a nearly full device" : "");
         cut_check_run(&check);
-        report->cut_points += check.series.writes;
+        report->cut_points += check.series.points;
         report->cuts_made += check.cuts;
         failed_cuts += check.failed_cuts;
         add_faults(verifier, CHECK_POWER_CUTS, &check.faults);
     }
     SCOPED_BUFFER summary = {0};
     if (report->cuts_made == report->cut_points)
-        buffer_printf(&summary, "at each of %zu writes", report->cuts_made);
+        buffer_printf(&summary, "at each of %zu points", report->cuts_made);
     else
-        buffer_printf(&summary, "at %zu of %zu writes, %s", report->cuts_made, report->cut_points,
-                      report->is_by_vm ? "commits of a journal first" : "spread over every kind");
+        buffer_printf(&summary, "at %zu of %zu points, %s", report->cuts_made, report->cut_points,
+                      report->is_by_vm ? "commits of a journal first"
+                                       : "spread over every kind of write");
     if (patches_files)
         buffer_add_text(&summary, ", with room to spare and nearly full");
     if (failed_cuts > 0)

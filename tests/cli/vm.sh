@@ -82,7 +82,7 @@ test_blocks_that_are_left_unwritten_are_found() {
 
 # As a script does that finds the partition's hash right, this one leaves the zeros out.
 test_blocks_that_read_as_zeros_after_a_cut_need_no_second_write() {
-    make_pair 28
+    make_pair 28 board_non_ab_ota_disable_compression=true
     block_commands | sed 1d >commands
     cat - commands <<'SCRIPT' | make_updater aarch64
 VERBS='new|zero'

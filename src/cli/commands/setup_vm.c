@@ -27,7 +27,7 @@ const struct command command_setup_vm = {
     .details = "apt fetches Debian's arm64 packages and checks their signatures. It needs no\n"
                "root and installs nothing: the files go to ~/.cache/otaforge/vm, or below\n"
                "$XDG_CACHE_HOME. Run it again for a newer kernel.",
-    .example = "otaforge setup-vm",
+    .example = "otaforge setup-vm && otaforge verify --vm full.zip --target new.zip",
     .flags = {FLAGS},
     .run = run,
 };

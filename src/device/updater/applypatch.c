@@ -13,15 +13,6 @@
 #define FREE_SPACE_FLOOR (256 * KIB)
 #define PRIVATE_FILE ((struct creation){.mode = 0600, .is_synced = true})
 
-/* Writing an eMMC partition ends with sync(). */
-static const struct sdk_range SYNCS_AFTER_PARTITION = {18, SDK_NEWEST};
-/* A partition's new image is made in a buffer of the size that the script gives. */
-static const struct sdk_range IMAGE_BUFFER_IS_FIXED = {SDK_OLDEST, 23};
-/* A size with no SHA-1 after it makes a partition's whole name invalid. */
-static const struct sdk_range NAMES_NEED_WHOLE_PAIRS = {24, SDK_NEWEST};
-/* The program on /system neither saves a source in /cache nor looks for one there. */
-static const struct sdk_range PROGRAM_LEAVES_CACHE_ALONE = {30, SDK_NEWEST};
-
 /* A file's bytes, or an image in a partition. */
 struct loaded {
     struct blob *blob;
@@ -42,11 +33,6 @@ static bool names_partition(const char *name)
 static bool has(const struct applypatch *tool, enum trait trait)
 {
     return has_trait(tool->simulation->release, trait);
-}
-
-bool applypatch_release_within(const struct applypatch *tool, struct sdk_range range)
-{
-    return tool->simulation->release && release_within(tool->simulation->release, range);
 }
 
 bool applypatch_parse_spec(const char *name, struct partition_spec *spec)
@@ -84,7 +70,7 @@ static struct blob *load_partition(const struct applypatch *tool, const char *na
 {
     SCOPED_STRINGS fields = str_split(name, ":");
     const struct device_partition *partition = partition_of(tool, &fields);
-    if (fields.count % 2 != 0 && applypatch_release_within(tool, NAMES_NEED_WHOLE_PAIRS))
+    if (fields.count % 2 != 0 && has(tool, TRAIT_NAMES_NEED_WHOLE_PAIRS))
         return NULL;
     struct blob *found = NULL;
     for (size_t i = 2; partition && partition->image && i + 1 < fields.count; i += 2) {
@@ -237,7 +223,7 @@ static bool check_target(const struct applypatch *tool, const struct patch_reque
 
 static bool uses_cache(const struct applypatch *tool, const struct patch_request *request)
 {
-    return request->is_from_updater || !applypatch_release_within(tool, PROGRAM_LEAVES_CACHE_ALONE);
+    return request->is_from_updater || !has(tool, TRAIT_PROGRAM_LEAVES_CACHE_ALONE);
 }
 
 static bool write_partition(const struct applypatch *tool, const char *name, struct blob *image)
@@ -250,8 +236,7 @@ static bool write_partition(const struct applypatch *tool, const char *name, str
         return fault_set(tool->failure, device_partition_name(partition),
                          "an image of %" PRIu64 " bytes does not fit its %" PRIu64, image->size,
                          partition->capacity);
-    if (str_equal(fields.items[0], "EMMC") &&
-        applypatch_release_within(tool, SYNCS_AFTER_PARTITION))
+    if (str_equal(fields.items[0], "EMMC") && has(tool, TRAIT_SYNCS_AFTER_PARTITION))
         vfs_sync(tool->device);
     return true;
 }
@@ -277,8 +262,7 @@ static bool patch_into_partition(const struct applypatch *tool, const struct pat
     struct blob *target = make_target(tool, request, source);
     if (!target || !check_target(tool, request, target))
         return false;
-    if (target->size > request->target_size &&
-        applypatch_release_within(tool, IMAGE_BUFFER_IS_FIXED))
+    if (target->size > request->target_size && has(tool, TRAIT_IMAGE_BUFFER_IS_FIXED))
         return fault_set(tool->failure, request->target,
                          "its patch gives more than %" PRIu64 " bytes", request->target_size);
     if (!write_partition(tool, request->target, target))

@@ -41,9 +41,6 @@ struct partition_spec {
     uint64_t size;
 };
 
-/* False if the release is not known. */
-bool applypatch_release_within(const struct applypatch *tool, struct sdk_range range);
-
 bool applypatch_parse_spec(const char *name, struct partition_spec *spec);
 
 /* Whether it names a partition such as the radio's, whose bytes neither a build nor the script

@@ -8,13 +8,6 @@
 #include "device/updater/last_command.h"
 #include "device/updater/stash.h"
 
-/* block_image_verify writes its stashes as an update does. */
-static const struct sdk_range DRY_RUN_WRITES_STASHES = {23, 23};
-/* It also computes the hash tree, of the blocks as they are. */
-static const struct sdk_range DRY_RUN_CHECKS_HASH_TREE = {29, 29};
-/* Later, a list whose header promises no blocks is not even started. */
-static const struct sdk_range RUNS_LIST_OF_NO_BLOCKS = {SDK_OLDEST, 22};
-
 struct update {
     const struct block_request *request;
     struct simulation *simulation;
@@ -35,14 +28,9 @@ static bool has(const struct update *update, enum trait trait)
     return has_trait(update->simulation->release, trait);
 }
 
-static bool is_within(const struct update *update, struct sdk_range range)
-{
-    return applypatch_release_within(&update->stash.tool, range);
-}
-
 static bool writes_stashes(const struct update *update)
 {
-    return !update->request->only_verifies || is_within(update, DRY_RUN_WRITES_STASHES);
+    return !update->request->only_verifies || has(update, TRAIT_DRY_RUN_WRITES_STASHES);
 }
 
 static bool has_sha1(const struct update *update, struct block_ids ids, const char *sha1)
@@ -259,7 +247,7 @@ static bool run_hash_tree(struct update *update, const struct block_command *com
 static bool is_in_dry_run(const struct update *update, enum block_verb verb)
 {
     if (verb == VERB_HASH_TREE)
-        return is_within(update, DRY_RUN_CHECKS_HASH_TREE);
+        return has(update, TRAIT_DRY_RUN_CHECKS_HASH_TREE);
     return verb >= VERB_MOVE && verb <= VERB_FREE;
 }
 
@@ -389,7 +377,7 @@ bool block_update_run(const struct applypatch *tool, const struct block_request 
                             .noting = last_command_rules_of(tool)};
     stash_init(&update.stash, *tool, request->device_path);
     SCOPED_FREE char *marker = str_format("%s.UPDATED", update.stash.directory);
-    bool is_empty = script->total_blocks == 0 && !is_within(&update, RUNS_LIST_OF_NO_BLOCKS);
+    bool is_empty = script->total_blocks == 0 && !has(&update, TRAIT_RUNS_LIST_OF_NO_BLOCKS);
     bool finished = step_is_marked_done(tool, marker) || is_empty;
     if (!finished) {
         bool is_fragile = script->version < 3 && script->reads_source;

@@ -115,7 +115,7 @@ static struct write_class *class_of(struct cutter *cutter, const struct cut *cut
 static void count_cut(struct cutter *cutter, const struct cut *cut)
 {
     class_of(cutter, cut)->count++;
-    cutter->series->writes++;
+    cutter->series->points++;
 }
 
 static void grant_cut(struct cutter *cutter, struct write_class *class)
@@ -128,7 +128,7 @@ static void grant_cut(struct cutter *cutter, struct write_class *class)
 static void share_out(struct cutter *cutter)
 {
     const struct cut_series *series = cutter->series;
-    size_t wanted = MIN(series->limit, series->writes);
+    size_t wanted = MIN(series->limit, series->points);
     for (size_t i = 0; i < CLASS_COUNT / 2; i++) {
         if (cutter->classes[i].count > 0)
             grant_cut(cutter, &cutter->classes[i]);

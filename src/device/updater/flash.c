@@ -48,18 +48,6 @@ static bool content_of_blob(const struct flash_state *state, const struct blob *
     return true;
 }
 
-static void copy_attrs(const struct inode *inode, struct attrs *attrs)
-{
-    const char *label = inode->attrs.label;
-    bool is_set = label && label != LABEL_BY_CONTEXTS && label != LABEL_OF_PARENT;
-    free(attrs->label);
-    *attrs = (struct attrs){.uid = inode->attrs.uid,
-                            .gid = inode->attrs.gid,
-                            .mode = inode->attrs.mode,
-                            .capabilities = inode->attrs.capabilities,
-                            .label = is_set ? str_copy(label) : NULL};
-}
-
 static bool copy_children(const struct flash_state *state, const struct inode *directory,
                           const char *prefix, struct tree *tree, struct err *err)
 {
@@ -70,11 +58,11 @@ static bool copy_children(const struct flash_state *state, const struct inode *d
         if (inode->kind == NODE_FILE && !content_of_blob(state, inode->blob, &content, err))
             return err_wrap(err, "%s", path);
         if (inode->kind == NODE_FILE)
-            copy_attrs(inode, &tree_put_file(tree, path, content)->attrs);
+            inode_copy_attrs(inode, &tree_put_file(tree, path, content)->attrs);
         else if (inode->kind == NODE_SYMLINK)
-            copy_attrs(inode, &tree_put_symlink(tree, path, inode->link_target)->attrs);
+            inode_copy_attrs(inode, &tree_put_symlink(tree, path, inode->link_target)->attrs);
         else
-            copy_attrs(inode, &tree_put_directory(tree, path)->attrs);
+            inode_copy_attrs(inode, &tree_put_directory(tree, path)->attrs);
         if (!copy_children(state, inode, path, tree, err))
             return false;
     }
@@ -85,7 +73,7 @@ static bool copy_files(const struct flash_state *state, const struct inode *top,
                        struct flashed_partition *partition, struct err *err)
 {
     partition->has_files = true;
-    copy_attrs(top, &partition->root_attrs);
+    inode_copy_attrs(top, &partition->root_attrs);
     return copy_children(state, top, "", &partition->files, err);
 }
 

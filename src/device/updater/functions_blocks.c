@@ -9,9 +9,6 @@
 
 #define OP_LIST_SIZE_LIMIT MIB
 
-/* Later, block_image_update leaves it to the script to notice a failure. */
-static const struct sdk_range FAILED_LIST_ABORTS = {22, 22};
-
 struct parsed_list {
     struct block_script *script;
     const char *error;
@@ -108,7 +105,7 @@ static bool prepare_partition(struct invocation *call, struct device_partition *
 static bool end_block_image(struct invocation *call, bool finished)
 {
     struct applypatch tool = tool_of(call);
-    if (finished || !applypatch_release_within(&tool, FAILED_LIST_ABORTS))
+    if (finished || !updater_has(call, TRAIT_FAILED_LIST_ABORTS))
         return give_truth(call, finished);
     SCOPED_BUFFER cause = {0};
     fault_format(&call->failure, &cause);

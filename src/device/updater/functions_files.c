@@ -11,15 +11,11 @@
 /* Where a write to the ramdisk is surely a mistake, whatever the fstab lists. */
 static const char *const USUAL_PLACES[] = {"/system", "/vendor", "/boot", "/bootimg", "/recovery"};
 
-/* Where extraction ends each file with fsync. */
-static const struct sdk_range SYNCS_EXTRACTED_DIR = {22, SDK_NEWEST};
-static const struct sdk_range SYNCS_EXTRACTED_FILE = {24, SDK_NEWEST};
-
 static int write_extracted(struct invocation *call, const char *path, struct blob *blob,
-                           struct creation creation, struct sdk_range syncs)
+                           struct creation creation, enum trait syncs)
 {
     const struct release *release = call->simulation->release;
-    creation.is_synced = !release || release_within(release, syncs);
+    creation.is_synced = !release || has_trait(release, syncs);
     return vfs_write(call->device, path, blob, creation);
 }
 
@@ -101,7 +97,7 @@ static bool run_extract_file(struct invocation *call)
         return give_truth(call, updater_write_image(call, partition, blob));
     uint32_t mode = updater_has(call, TRAIT_EXTRACTS_FILE_PRIVATELY) ? 0600 : 0666;
     int error = write_extracted(call, path, blob, updater_creation(call, mode, false),
-                                SYNCS_EXTRACTED_FILE);
+                                TRAIT_SYNCS_EXTRACTED_FILE);
     return give_write_result(call, path, error);
 }
 
@@ -110,7 +106,7 @@ static int extract_entry(struct invocation *call, struct blob *blob, const char 
     int error = vfs_make_parents(call->device, path, updater_creation(call, 0755, true));
     return error ? error
                  : write_extracted(call, path, blob, updater_creation(call, 0644, true),
-                                   SYNCS_EXTRACTED_DIR);
+                                   TRAIT_SYNCS_EXTRACTED_DIR);
 }
 
 static void set_directory_prefix(struct buffer *text, const char *directory)

@@ -5,9 +5,6 @@
 
 #define READ_TEXT_LIMIT MIB
 
-/* After a power cut, apply_patch_space is true whatever /cache holds. */
-static const struct sdk_range RETRY_SKIPS_SPACE_CHECK = {28, SDK_NEWEST};
-
 static struct applypatch tool_of(struct invocation *call)
 {
     return (struct applypatch){call->simulation, call->device, &call->failure};
@@ -87,8 +84,7 @@ static bool run_apply_patch_space(struct invocation *call)
     struct applypatch tool = tool_of(call);
     if (!read_size(call, 0, &size))
         return false;
-    bool is_skipped =
-        call->device->lost_power && applypatch_release_within(&tool, RETRY_SKIPS_SPACE_CHECK);
+    bool is_skipped = call->device->lost_power && updater_has(call, TRAIT_RETRY_SKIPS_SPACE_CHECK);
     return give_truth(call, is_skipped || applypatch_make_room(&tool, size));
 }
 

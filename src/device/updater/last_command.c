@@ -1,5 +1,6 @@
 #include "device/updater/last_command.h"
 
+#include "device/traits.h"
 #include "device/updater/stash.h"
 #include "device/vfs.h"
 
@@ -8,14 +9,11 @@
 /* Commands count from 0, after the list's header. */
 #define FIRST_COMMAND_LINE 5
 
-static const struct sdk_range NOTES_STASHES_ONLY = {28, 28};
-static const struct sdk_range NOTES_EVERY_COMMAND = {29, SDK_NEWEST};
-
 enum last_command_rules last_command_rules_of(const struct applypatch *tool)
 {
-    if (applypatch_release_within(tool, NOTES_STASHES_ONLY))
+    if (has_trait(tool->simulation->release, TRAIT_NOTES_STASHES_ONLY))
         return NOTES_STASHING_COMMANDS;
-    if (applypatch_release_within(tool, NOTES_EVERY_COMMAND))
+    if (has_trait(tool->simulation->release, TRAIT_NOTES_EVERY_COMMAND))
         return NOTES_FINISHED_COMMANDS;
     return NOTES_NO_COMMAND;
 }

@@ -6,9 +6,6 @@
 #define PARTIAL_SUFFIX ".partial"
 #define SYNCED_FILE ((struct creation){.mode = 0600, .is_synced = true})
 
-/* Before, the script fails if /cache/recovery is gone, as it is after a format. */
-static const struct sdk_range MAKES_PARENTS_OF_STASH = {29, SDK_NEWEST};
-
 void stash_init(struct stash *stash, struct applypatch tool, const char *device_path)
 {
     struct hex_digest name = sha1_hex(span_of_text(device_path));
@@ -51,7 +48,7 @@ bool stash_reserve(struct stash *stash, uint64_t block_count)
     struct device *device = stash->tool.device;
     const struct inode *directory = vfs_find(device, stash->directory, FOLLOW_LINK);
     stash->is_new = !directory;
-    if (applypatch_release_within(&stash->tool, MAKES_PARENTS_OF_STASH))
+    if (has_trait(stash->tool.simulation->release, TRAIT_MAKES_PARENTS_OF_STASH))
         vfs_make_parents(device, stash->directory, (struct creation){.mode = 0700});
     int error =
         directory ? 0 : vfs_mkdir(device, stash->directory, (struct creation){.mode = 0700});

@@ -3,8 +3,6 @@
 #include "device/updater/cuts.h"
 #include "device/updater/functions.h"
 
-/* A two-step package restarts twice. */
-#define REBOOT_LIMIT 8
 #define ABORT_QUOTE_LIMIT 300
 
 static bool check_arguments(const struct updater_function *function, const struct edify_call *call,
@@ -142,10 +140,8 @@ bool updater_install(struct simulation *simulation, struct device *device,
     /* The menu has run programs, and left the user's choices in /tmp/aroma. */
     updater.has_unknown_changes = blob_of_entry(&simulation->store, AROMA_UPDATER_ENTRY) != NULL;
     while (!run_script(&updater)) {
-        if (!updater.is_rebooting)
+        if (!updater.is_rebooting || !installation_count_reboot(installation))
             return false;
-        if (++installation->reboots > REBOOT_LIMIT)
-            return fault_set(&installation->abort, NULL, "the script restarts the device for ever");
     }
     /* Recovery clears the misc partition when it is done. */
     device->stage = NULL;

@@ -14,10 +14,6 @@
 /* From Android 9 on, the updater skips a list's commands up to the one that this file names. */
 #define LAST_COMMAND_PATH "/cache/recovery/last_command"
 
-static const struct sdk_range KEEPS_LAST_COMMAND = {28, SDK_NEWEST};
-/* It names a command that overwrites its own source before that has written anything. */
-static const struct sdk_range WRITES_LAST_COMMAND_EARLY = {28, 28};
-
 /* What the functions below add to, and speak of. */
 struct subject {
     const struct block_package *package;
@@ -235,9 +231,9 @@ static void add_last_command_check(struct subject subject)
     const struct release *release = &job->updater->release;
     /* An incremental always cares, since its updater may be newer than the build. */
     if (!rules_resume(&subject.package->rules) ||
-        !(job->old || release_within(release, KEEPS_LAST_COMMAND)))
+        !(job->old || release_has(release, FEATURE_KEEPS_LAST_COMMAND)))
         return;
-    bool has_dry_run = release_within(release, WRITES_LAST_COMMAND_EARLY) &&
+    bool has_dry_run = release_has(release, FEATURE_WRITES_LAST_COMMAND_EARLY) &&
                        subject.partition->update.list.has_transfers;
     if (!has_dry_run || subject.partition != last_patched(subject.package))
         edify_add(subject.script, "package_extract_file(%s, %s);\n", empty_entry(job),

@@ -228,7 +228,7 @@ bool vm_install_with_cuts(struct machine *machine, struct cut_series *series, st
     if (!holds)
         return true;
     SCOPED_CUT_LIST cuts = choose_cuts(&cutter.log, series->limit);
-    series->writes = cutter.log.writes.count;
+    series->points = cutter.log.writes.count;
     series->planned_cuts = cuts.count;
     return make_cuts(&cutter, &cuts, err);
 }

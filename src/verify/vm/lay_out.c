@@ -1,6 +1,7 @@
 #include "verify/vm/lay_out.h"
 
 #include "base/files.h"
+#include "device/inodes.h"
 #include "image/container/super.h"
 #include "image/fs/filesystem.h"
 
@@ -27,18 +28,6 @@ static bool put_file_system(struct disk *disk, uint64_t offset, const struct fs_
             return false;
     }
     return true;
-}
-
-static void inode_copy_attrs(const struct inode *inode, struct attrs *attrs)
-{
-    const char *label = inode->attrs.label;
-    bool is_set = label && label != LABEL_BY_CONTEXTS && label != LABEL_OF_PARENT;
-    free(attrs->label);
-    *attrs = (struct attrs){.uid = inode->attrs.uid,
-                            .gid = inode->attrs.gid,
-                            .mode = inode->attrs.mode,
-                            .capabilities = inode->attrs.capabilities,
-                            .label = is_set ? str_copy(label) : NULL};
 }
 
 static bool content_of_blob(struct blob *blob, struct content *content, struct err *err)

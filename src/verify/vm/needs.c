@@ -41,10 +41,9 @@ static void keep_first(char **kept, const struct expr *where, char *text)
 /* NULL if the script computes it. add_slot_suffix adds nothing on a device without slots. */
 static const char *literal_at(const struct expr *call, size_t index)
 {
-    const struct expr *operand = index < call->operands.count ? call->operands.items[index] : NULL;
-    if (operand && operand->kind == EXPR_CALL && str_equal(operand->text, "add_slot_suffix"))
-        return literal_at(operand, 0);
-    return operand && operand->kind == EXPR_LITERAL ? operand->text : NULL;
+    if (index < call->operands.count && expr_calls(call->operands.items[index], "add_slot_suffix"))
+        return call_literal(call->operands.items[index], 0);
+    return call_literal(call, index);
 }
 
 static void need_node(struct survey *survey, const struct expr *where, const char *name)
@@ -186,4 +185,6 @@ void script_needs_read(struct script_needs *needs, const struct simulation *simu
         survey_patched_partition(&survey, script->exprs.items[i]);
         add_named_partitions(&survey, script->exprs.items[i]);
     }
+    if (!needs->doubt && update_zip_find(&simulation->zip, AROMA_UPDATER_ENTRY))
+        needs->doubt = str_copy("the guest runs the updater without its AROMA menu");
 }

@@ -5,6 +5,7 @@
 #include "verify/vm/property_area.h"
 
 #include "base/str.h"
+#include "device/traits.h"
 #include "verify/vm/arm_program.h"
 
 #define AREA_MAGIC 0x504f5250U
@@ -18,8 +19,6 @@
 /* From Android 9, a longer value lies behind its record, which holds this much and an offset. */
 #define LONG_VALUE_START_ROOM 56
 #define LONG_VALUE_FLAG (1U << 16)
-
-static const struct sdk_range HAS_LIST = {SDK_OLDEST, 18};
 
 /* Where a node has its fields. All but the first and the last are offsets, with 0 for none. */
 enum {
@@ -159,7 +158,7 @@ static bool reads_list(struct span program, const struct release *release)
 {
     if (arm_width_of(program) != ARM_32_BIT || holds_number(program, TREE_VERSION))
         return false;
-    return holds_number(program, LIST_VERSION) || (release && release_within(release, HAS_LIST));
+    return holds_number(program, LIST_VERSION) || has_trait(release, TRAIT_PROPERTY_LIST);
 }
 
 struct buffer property_area_file(const struct props *props, struct span program,

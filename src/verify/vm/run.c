@@ -3,12 +3,10 @@
 #include <inttypes.h>
 
 #include "base/files.h"
+#include "device/traits.h"
 #include "verify/vm/guest_files.h"
 #include "verify/vm/outcome.h"
 #include "verify/vm/read_back.h"
-
-/* These recoveries notice an interrupted update, and tell the updater so. */
-static const struct sdk_range RECOVERY_COUNTS_TRIES = {28, SDK_NEWEST};
 
 void vm_run_free(struct vm_run *run)
 {
@@ -63,7 +61,7 @@ static bool start_recovery(struct vm_run *run, bool has_restarted, struct err *e
         has_restarted || holds_new_recovery(run) ? RECOVERY_NEW : RECOVERY_OLD;
     const struct build *build = machine_recovery_build(machine, version);
     const struct release *release = build ? &build->release : machine->simulation->release;
-    bool is_retry = run->lost_power && release && release_within(release, RECOVERY_COUNTS_TRIES);
+    bool is_retry = run->lost_power && has_trait(release, TRAIT_RECOVERY_COUNTS_TRIES);
     SCOPED_FREE char *settings = str_format("CACHE=%zu%s", number_of(&machine->layout, "/cache"),
                                             is_retry ? " RETRY=retry" : "");
     return start_guest(machine, &run->disk, &run->log, version, settings, &run->guest, err);

@@ -7,10 +7,13 @@
 
 char *vm_check_updater(struct simulation *simulation)
 {
+    const struct blob *entry = blob_of_entry(&simulation->store, UPDATE_BINARY_ENTRY);
     struct span program = simulation_updater_bytes(simulation);
     /* Recovery refuses a package without one, which is a fault and not a limit of the guest. */
-    if (program.size == 0 || is_arm_program(program))
+    if (!entry || entry->size == 0 || is_arm_program(program))
         return NULL;
+    if (program.size == 0)
+        return str_copy("its updater is empty, or too large to be a program");
     return str_format("its update-binary is %s, and the guest runs only ARM programs",
                       describe_other_program(program));
 }
