@@ -104,7 +104,6 @@ static bool prepare_partition(struct invocation *call, struct device_partition *
 
 static bool end_block_image(struct invocation *call, bool finished)
 {
-    struct applypatch tool = tool_of(call);
     if (finished || !updater_has(call, TRAIT_FAILED_LIST_ABORTS))
         return give_truth(call, finished);
     SCOPED_BUFFER cause = {0};
