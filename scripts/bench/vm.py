@@ -18,10 +18,10 @@ def time_pair(session: Session, label: str, with_cuts: bool) -> None:
     session.prepare("ota", "-k", TEST_KEY, "-i", "old.zip", "new.zip", "inc.zip")
     verify: Command = ["verify", "--vm", "--target", "new.zip"]
     incremental: Command = [*verify, "--source", "old.zip", "inc.zip"]
-    session.job(f"{label}: full", [*verify, "full.zip"])
-    session.job(f"{label}: incremental", incremental)
+    session.job(f"{label}, full", [*verify, "full.zip"])
+    session.job(f"{label}, incremental", incremental)
     if with_cuts:
-        session.job(f"{label}: --power-cuts", [*incremental, "--power-cuts"])
+        session.job(f"{label}, --power-cuts", [*incremental, "--power-cuts"])
 
 
 def jobs(session: Session) -> None:
