@@ -10,7 +10,7 @@
 struct process_request {
     const struct strings *words; /* the first is a name on the PATH */
     const char *directory;       /* NULL for this program's own */
-    /* Files that it can open by process_path_of. It gets no other descriptor. */
+    /* Files that it can open by process_path_of. It inherits no other storage. */
     const struct storage *const *files;
     size_t file_count;
     unsigned time_limit; /* seconds; 0 for none */
