@@ -139,6 +139,11 @@ enum presence updater_binary_function(const struct updater_binary *binary, const
     return presence == PRESENCE_LACKS && !binary->has_all_names ? PRESENCE_UNKNOWN : presence;
 }
 
+bool updater_binary_lacks(const struct updater_binary *binary, const char *name)
+{
+    return updater_binary_function(binary, name) == PRESENCE_LACKS;
+}
+
 enum presence updater_binary_vendor_function(const struct updater_binary *binary, const char *name)
 {
     return binary->has_names ? by_name(binary, name) : PRESENCE_UNKNOWN;

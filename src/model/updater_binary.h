@@ -29,6 +29,8 @@ struct updater_binary {
 
 struct updater_binary updater_binary_of(struct span bytes);
 enum presence updater_binary_function(const struct updater_binary *binary, const char *name);
+/* Whether it surely lacks that function. */
+bool updater_binary_lacks(const struct updater_binary *binary, const char *name);
 /* For a name that no release vouches for. It must be there, even if Android's are not all. */
 enum presence updater_binary_vendor_function(const struct updater_binary *binary, const char *name);
 /* For a part of a message that Android's updater prints. */

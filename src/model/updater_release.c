@@ -52,11 +52,6 @@ static int likeliest_sdk(const struct updater_binary *binary, int build_sdk)
     return best;
 }
 
-static bool lacks(const struct updater_binary *binary, const char *function)
-{
-    return updater_binary_function(binary, function) == PRESENCE_LACKS;
-}
-
 static bool prints(const struct updater_binary *binary, const char *message)
 {
     return updater_binary_message(binary, message) == PRESENCE_HAS;
@@ -66,7 +61,7 @@ static bool prints(const struct updater_binary *binary, const char *message)
 static bool choose_set_metadata(const struct updater_binary *binary, const struct release *updater,
                                 const struct release *of_build)
 {
-    if (lacks(binary, "set_metadata_recursive"))
+    if (updater_binary_lacks(binary, "set_metadata_recursive"))
         return false;
     if (release_has(of_build, FEATURE_SET_METADATA) ||
         !release_has(of_build, FEATURE_FILE_PACKAGES))
@@ -91,7 +86,8 @@ static unsigned choose_format_arguments(const struct updater_binary *binary,
         return updater->format_arguments;
     if (is_untold || may_take_5)
         return of_build->format_arguments;
-    bool is_before_4_0 = lacks(binary, "retouch_binaries") && lacks(binary, "wipe_cache");
+    bool is_before_4_0 = updater_binary_lacks(binary, "retouch_binaries") &&
+                         updater_binary_lacks(binary, "wipe_cache");
     bool is_chosen = of_build->has_given_format_arguments && of_build->format_arguments < 5;
     if (may_take_3 && may_take_4 && is_chosen)
         return of_build->format_arguments;
@@ -102,17 +98,18 @@ static unsigned choose_format_arguments(const struct updater_binary *binary,
 static void correct_features(struct release *updater, const struct updater_binary *binary)
 {
     bool *has = updater->features;
-    if (lacks(binary, "block_image_update"))
+    if (updater_binary_lacks(binary, "block_image_update"))
         has[FEATURE_BLOCK_PACKAGES] = false;
-    if (lacks(binary, "block_image_verify"))
+    if (updater_binary_lacks(binary, "block_image_verify"))
         has[FEATURE_TRANSFER_LIST_3] = has[FEATURE_TRANSFER_LIST_4] = false;
-    if (lacks(binary, "check_first_block") || lacks(binary, "block_image_recover"))
+    if (updater_binary_lacks(binary, "check_first_block") ||
+        updater_binary_lacks(binary, "block_image_recover"))
         has[FEATURE_BLOCK_RECOVERY] = false;
     if (updater_binary_message(binary, "Decompression failed with") == PRESENCE_LACKS)
         has[FEATURE_BROTLI] = false;
-    if (lacks(binary, "patch_partition_check"))
+    if (updater_binary_lacks(binary, "patch_partition_check"))
         has[FEATURE_PATCH_PARTITION] = false;
-    else if (lacks(binary, "apply_patch_check"))
+    else if (updater_binary_lacks(binary, "apply_patch_check"))
         has[FEATURE_PATCH_PARTITION] = true;
     if (prints(binary, "() expects 4-"))
         has[FEATURE_MOUNT_OPTIONS] = true;
@@ -136,7 +133,7 @@ struct release updater_release(const struct updater_binary *binary, const struct
                                         release_has(of_build, FEATURE_TWO_STEP));
     /* Only the libraries of 4.0 can be retouched. */
     has[FEATURE_RETOUCH] =
-        release_has(of_build, FEATURE_RETOUCH) && !lacks(binary, "retouch_binaries");
+        release_has(of_build, FEATURE_RETOUCH) && !updater_binary_lacks(binary, "retouch_binaries");
     /* No sign shows which zlib it has, so the build's release must vouch for it too. */
     has[FEATURE_CLASSIC_ZLIB] &= release_has(of_build, FEATURE_CLASSIC_ZLIB);
     has[FEATURE_SET_METADATA] = choose_set_metadata(binary, &updater, of_build);

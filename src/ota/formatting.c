@@ -5,7 +5,6 @@
 #include "edify/parser.h"
 #include "model/imported.h"
 #include "model/updater_format.h"
-#include "ota/package_writer.h"
 
 #define FS_BLOCK_SIZE 4096
 #define CRYPTO_FOOTER_SIZE 16384
@@ -79,13 +78,11 @@ static bool rom_formats(const struct ota_job *job, const struct volume *volume)
 bool plan_format(const struct ota_job *job, const struct volume *volume, struct format_plan *plan,
                  struct err *err)
 {
-    SCOPED_BUFFER updater = {0};
     *plan = (struct format_plan){.size = volume->length};
     if (str_equal(volume_medium(volume), "MTD"))
         return true;
-    if (!ota_load_entry(job, UPDATER_ENTRY, &updater, err))
-        return false;
-    struct format_rules rules = format_rules_of(&job->updater->release, buffer_span(&updater));
+    struct format_rules rules =
+        format_rules_of(&job->updater->release, buffer_span(&job->updater_bytes));
     if (!format_makes(&rules, volume->fs_type) && !rom_formats(job, volume))
         return err_set(err, "%s: the updater of Android %s cannot format %s as %s",
                        job->updater->origin, job->updater->release.name, volume->mount_point,

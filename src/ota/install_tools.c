@@ -19,8 +19,7 @@ static const char *missing_function(const struct ota_job *job)
         !binary->has_names || release_has(&job->updater->release, FEATURE_FILE_PACKAGES);
     if (!presence_or(updater_binary_function(binary, "package_extract_dir"), is_likely))
         return "package_extract_dir";
-    if (has_set_metadata(job) &&
-        updater_binary_function(binary, "set_metadata_recursive") == PRESENCE_LACKS)
+    if (has_set_metadata(job) && updater_binary_lacks(binary, "set_metadata_recursive"))
         return "set_metadata_recursive";
     return NULL;
 }

@@ -49,11 +49,6 @@ static bool read_updater(const struct content *content, struct buffer *bytes,
     return true;
 }
 
-static bool lacks(const struct updater_binary *binary, const char *function)
-{
-    return updater_binary_function(binary, function) == PRESENCE_LACKS;
-}
-
 bool updater_needs_blocks(const struct ota_options *options, const struct build *new,
                           const struct build *old)
 {
@@ -65,7 +60,7 @@ bool updater_needs_blocks(const struct ota_options *options, const struct build 
         !read_updater(&content, &bytes, &binary, &left_to_add_updater))
         return false;
     for (size_t i = 0; i < ARRAY_COUNT(FILE_FUNCTIONS); i++) {
-        if (lacks(&binary, FILE_FUNCTIONS[i]))
+        if (updater_binary_lacks(&binary, FILE_FUNCTIONS[i]))
             return true;
     }
     /* LineageOS's later ones extract files, and cannot patch them. A ROM may do with that. */
@@ -84,7 +79,7 @@ static const char *updater_origin(const struct ota_job *job)
 static bool require(const struct ota_job *job, const char *function, const char *purpose,
                     struct err *err)
 {
-    return !lacks(&job->updater_binary, function) ||
+    return !updater_binary_lacks(&job->updater_binary, function) ||
            err_set(err, "%s: the updater has no function %s(), which %s; use another updater",
                    updater_origin(job), function, purpose);
 }

@@ -11,21 +11,15 @@ static const char *const EMPTY_SUPER_PATHS[] = {"IMAGES/" EMPTY_SUPER_ENTRY,
                                                 "IMAGES/super_empty.img"};
 
 /* LineageOS's updater, from 20 on, writes this table where the device has none yet. */
-static bool updater_takes_empty_super(const struct ota_job *job, bool *takes, struct err *err)
+static bool updater_takes_empty_super(const struct ota_job *job)
 {
-    SCOPED_BUFFER updater = {0};
-    if (!ota_load_entry(job, UPDATER_ENTRY, &updater, err))
-        return false;
-    *takes = span_contains(buffer_span(&updater), span_of_text("super_empty argument"));
-    return true;
+    return span_contains(buffer_span(&job->updater_bytes), span_of_text("super_empty argument"));
 }
 
 /* Leaves `table` empty if the package cannot carry one. */
 static bool read_empty_super(const struct ota_job *job, struct buffer *table, struct err *err)
 {
-    bool is_taken = false;
-    if (!updater_takes_empty_super(job, &is_taken, err))
-        return false;
+    bool is_taken = updater_takes_empty_super(job);
     for (size_t i = 0; is_taken && i < ARRAY_COUNT(EMPTY_SUPER_PATHS); i++) {
         if (!tree_find_file(&job->new->tree, EMPTY_SUPER_PATHS[i]))
             continue;

@@ -66,8 +66,7 @@ static bool add_inode(struct tree *tree, const char *path, const struct inode *i
 static void add_oem_props(struct tree *tree, const struct props *props)
 {
     struct buffer text = {0};
-    for (size_t i = 0; i < props->count; i++)
-        buffer_printf(&text, "%s=%s\n", props->items[i].key, props->items[i].value);
+    props_format(props, &text);
     tree_put_file(tree, TOP "/oem.prop", content_of_buffer(&text));
 }
 
